@@ -1,0 +1,58 @@
+"""Proto-Circle: rate-adaptive protograph LDPC codes for Slepian-Wolf coding.
+
+The names in `__all__` are the public interface, and keep working in later releases. Each is
+imported on first use, so that the command line starts without Numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .channels import BSC, AsymmetricChannel, GaussianChannel, binary_entropy
+    from .code import Code
+    from .construction import build_code
+    from .decoding import Decoded, decode
+    from .formats import load_code, save_code
+    from .protographs.density import threshold
+    from .simulation import ErrorRates, error_rates, minimum_rates
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BSC",
+    "AsymmetricChannel",
+    "Code",
+    "Decoded",
+    "ErrorRates",
+    "GaussianChannel",
+    "binary_entropy",
+    "build_code",
+    "decode",
+    "error_rates",
+    "load_code",
+    "minimum_rates",
+    "save_code",
+    "threshold",
+]
+
+_HOMES = {
+    "channels": ("BSC", "AsymmetricChannel", "GaussianChannel", "binary_entropy"),
+    "code": ("Code",),
+    "construction": ("build_code",),
+    "decoding": ("Decoded", "decode"),
+    "formats": ("load_code", "save_code"),
+    "protographs.density": ("threshold",),
+    "simulation": ("ErrorRates", "error_rates", "minimum_rates"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f".{home}", __name__), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

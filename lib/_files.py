@@ -1,0 +1,47 @@
+"""Finding the files that ship with the package, and writing files safely."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+PathLike = str | os.PathLike[str]
+
+PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the book and its data inside the package; a checkout has them beside it.
+ROOT = PACKAGE / "_shipped" if (PACKAGE / "_shipped").is_dir() else PACKAGE.parent
+
+
+@contextmanager
+def atomic(path: PathLike, overwrite: bool = True) -> Iterator[BinaryIO]:
+    """Open a file that appears under `path` only if the block ends without an error."""
+    path = Path(path)
+    check_target(path, overwrite)
+    partial = path.with_name(f".{path.name[:64]}.{uuid.uuid4().hex[:8]}.partial")
+    try:
+        with open(partial, "x+b") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        check_target(path, overwrite)
+        os.replace(partial, path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def check_target(path: PathLike, overwrite: bool) -> None:
+    """Refuse a path that cannot or may not be written, before any work is spent on it."""
+    path = Path(path)
+    if not path.parent.is_dir():
+        raise ValueError(f"cannot write {path}: the folder {path.parent} does not exist")
+    if path.exists() and not path.is_file():
+        raise ValueError(f"cannot write {path}: it is a folder or a device, not a file")
+    if os.path.lexists(path) and not overwrite:
+        raise ValueError(f"{path} exists; to replace it use --force (overwrite=True in Python)")
+
+
+def write(path: PathLike, content: bytes | str, overwrite: bool = True) -> None:
+    with atomic(path, overwrite) as file:
+        file.write(content.encode() if isinstance(content, str) else content)

@@ -1,0 +1,37 @@
+"""Sharing work between threads, which run in parallel inside the kernels."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from . import _validate
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def count(threads: int | None) -> int:
+    """`threads`, else PROTOCIRCLE_THREADS, else the cores that this process may use."""
+    if threads is not None:
+        return _validate.integer("threads", threads, 1)
+    if setting := os.environ.get("PROTOCIRCLE_THREADS"):
+        if not setting.isdecimal() or int(setting) < 1:
+            raise ValueError(f"PROTOCIRCLE_THREADS must be a positive integer, not {setting!r}")
+        return int(setting)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def each(function: Callable[[T], R], items: Iterable[T], threads: int | None = None) -> list[R]:
+    """`map`, in order, on several threads."""
+    items = list(items)
+    workers = min(count(threads), len(items))
+    if workers <= 1:
+        return [function(item) for item in items]
+    pool = ThreadPoolExecutor(workers)
+    try:
+        return list(pool.map(function, items))
+    finally:
+        pool.shutdown(cancel_futures=True)

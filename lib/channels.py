@@ -1,0 +1,158 @@
+"""Models of a source X and its side information Y."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _validate
+from ._validate import Bits, Floats
+
+
+class Channel(Protocol):
+    """What a simulation needs from a model. Any object with these members will do."""
+
+    @property
+    def entropy(self) -> float:
+        """H(X|Y), in bits per source bit."""
+
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> tuple[Bits, NDArray[Any]]:
+        """Draw a source x and its side information y."""
+
+    def llr(self, y: ArrayLike) -> Floats:
+        """log P(x=0|y) / P(x=1|y), in the shape of y."""
+
+
+def binary_entropy(p: float) -> float:
+    """H(p) = −p log₂ p − (1−p) log₂(1−p).
+
+    >>> binary_entropy(0.5), round(binary_entropy(0.11), 3)
+    (1.0, 0.5)
+    """
+    p = _validate.real("p", p, 0, 1)
+    return sum((-q * math.log2(q) for q in (p, 1 - p) if 0 < q < 1), 0.0)
+
+
+def _log_ratio(zero: float, one: float) -> float:
+    if zero == one:
+        return 0.0
+    if zero == 0 or one == 0:
+        return math.copysign(math.inf, zero - one)
+    return math.log(zero) - math.log(one)
+
+
+@dataclass(frozen=True)
+class BSC:
+    """A uniform source, seen through a channel that flips each bit with probability `p`.
+
+    >>> BSC(0.1).llr([0, 1]).round(2)
+    array([ 2.2, -2.2])
+    """
+
+    p: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "p", _validate.real("p", self.p, 0, 1))
+
+    @classmethod
+    def from_entropy(cls, entropy: float) -> "BSC":
+        """The channel with H(p) = `entropy` and p ≤ 1/2.
+
+        >>> round(BSC.from_entropy(0.5).p, 4)
+        0.11
+        """
+        entropy = _validate.real("entropy", entropy, 0, 1)
+        if entropy in (0, 1):
+            return cls(entropy / 2)
+        low, high = 0.0, 0.5
+        for _ in range(60):  # importing SciPy's root finders would double the start-up time
+            middle = (low + high) / 2
+            low, high = (middle, high) if binary_entropy(middle) < entropy else (low, middle)
+        return cls(high)
+
+    @property
+    def entropy(self) -> float:
+        """H(X|Y) = H(p)."""
+        return binary_entropy(self.p)
+
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> tuple[Bits, Bits]:
+        """Draw a source x and its side information y."""
+        x = rng.integers(0, 2, shape, dtype=bool)
+        return x.view(np.uint8), (x ^ (rng.random(shape) < self.p)).view(np.uint8)
+
+    def llr(self, y: ArrayLike) -> Floats:
+        """log P(x=0|y) / P(x=1|y), in the shape of y."""
+        strength = _log_ratio(1 - self.p, self.p)
+        return np.array([strength, -strength]).take(_validate.bits("y", y))
+
+
+@dataclass(frozen=True)
+class AsymmetricChannel:
+    """A source with P(X=1) = `prior`, whose 0 flips with probability `p01` and 1 with `p10`.
+
+    >>> round(AsymmetricChannel(0.11, 0.11).entropy, 3)
+    0.5
+    """
+
+    p01: float
+    p10: float
+    prior: float = 0.5
+
+    def __post_init__(self) -> None:
+        for name in ("p01", "p10", "prior"):
+            object.__setattr__(self, name, _validate.real(name, getattr(self, name), 0, 1))
+
+    def _joint(self) -> list[tuple[float, float]]:
+        """P(x=0, y) and P(x=1, y), for y = 0 and y = 1."""
+        zero, one = 1 - self.prior, self.prior
+        return [(zero * (1 - self.p01), one * self.p10), (zero * self.p01, one * (1 - self.p10))]
+
+    @property
+    def entropy(self) -> float:
+        """H(X|Y): the entropy of X given each y, weighted by P(y)."""
+        return sum((a + b) * binary_entropy(a / (a + b)) for a, b in self._joint() if a + b)
+
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> tuple[Bits, Bits]:
+        """Draw a source x and its side information y."""
+        x = rng.random(shape) < self.prior
+        y = x ^ (rng.random(shape) < np.where(x, self.p10, self.p01))
+        return x.view(np.uint8), y.view(np.uint8)
+
+    def llr(self, y: ArrayLike) -> Floats:
+        """log P(x=0|y) / P(x=1|y), which includes the source's prior."""
+        return np.array([_log_ratio(a, b) for a, b in self._joint()]).take(_validate.bits("y", y))
+
+
+@dataclass(frozen=True)
+class GaussianChannel:
+    """A uniform source seen as Y = (1 − 2X) + noise of standard deviation `sigma`.
+
+    >>> round(GaussianChannel(0.9787).entropy, 3)
+    0.5
+    """
+
+    sigma: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sigma", _validate.real("sigma", self.sigma, 1e-100, 1e100))
+
+    @property
+    def entropy(self) -> float:
+        """H(X|Y) = E[log₂(1 + exp(−LLR)) | X=0], by Gauss-Hermite quadrature."""
+        nodes, weights = np.polynomial.hermite_e.hermegauss(160)
+        cost = np.logaddexp(0, -self.llr(1 + self.sigma * nodes)) / math.log(2)
+        return float(weights @ cost / weights.sum())
+
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> tuple[Bits, Floats]:
+        """Draw a source x and its side information y."""
+        x = rng.integers(0, 2, shape, dtype=bool).view(np.uint8)
+        return x, 1 - 2.0 * x + self.sigma * rng.standard_normal(shape)
+
+    def llr(self, y: ArrayLike) -> Floats:
+        """log P(x=0|y) / P(x=1|y) = 2y / σ²."""
+        values = _validate.numeric("y", y).astype(np.float64)
+        if np.isnan(values).any():
+            raise ValueError("y holds NaN")
+        return values * (2 / self.sigma**2)

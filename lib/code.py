@@ -1,0 +1,271 @@
+"""The ladder: one incremental codeword for every rate."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from . import _validate, gf2
+from ._jit import kernel
+from ._validate import Bits, Floats, Integers, Matrix
+from .decoding import MAX_ITERATIONS, Decoded, in_slices, propagate
+
+
+class Code:
+    """A mother matrix, the merges that lower its rate, and the revealed bits that raise it.
+
+    A merge `(a, b)` adds check b into check a and removes b; a check keeps the number of its
+    mother row. `reveals` lists source bits. The codeword holds the checks left after all merges,
+    in row order; then check b of each merge, last merge first; then the revealed bits. `info`
+    is any JSON-like description, such as the recipe, and is saved with the code.
+
+    >>> code = Code([[1, 1, 0, 0], [0, 0, 1, 1]], merges=[(0, 1)], reveals=[0, 2])
+    >>> code.min_length, code.length
+    (1, 4)
+    >>> code.encode([1, 0, 1, 1])
+    array([1, 0, 1, 1], dtype=uint8)
+    >>> code.matrix(1).toarray()
+    array([[1, 1, 1, 1]], dtype=uint8)
+    """
+
+    def __init__(
+        self,
+        mother: Any,
+        merges: ArrayLike = (),
+        reveals: ArrayLike = (),
+        info: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._mother = _validate.matrix("mother", mother)
+        m, n = self._mother.shape
+        _validate.integer("the mother's number of rows", m, 1)
+        _validate.integer("the block length n", n, 1, _validate.MAX_LENGTH)
+        pairs = _validate.integers("merges", merges, m)
+        if pairs.size and pairs.shape[1:] != (2,):
+            raise ValueError(f"merges must be pairs of rows, but has shape {pairs.shape}")
+        self._merges = pairs.reshape(-1, 2)
+        self._reveals = _validate.integers("reveals", reveals, n)
+        if self._reveals.ndim != 1 or len(np.unique(self._reveals)) != len(self._reveals):
+            raise ValueError("reveals must be a flat list of source bits, each at most once")
+        # The merge that removes each row; rows that stay are "removed" after the last one.
+        self._removed = np.full(m, len(self._merges))
+        for step, (a, b) in enumerate(self._merges.tolist()):
+            if a == b or min(self._removed[a], self._removed[b]) < step:
+                raise ValueError(f"merge {step}, ({a}, {b}), needs two checks that are still there")
+            self._removed[b] = step
+        roots = np.flatnonzero(self._removed == len(self._merges))
+        self._sent = np.concatenate([roots, self._merges[::-1, 1]])
+        self.info: dict[str, Any] = json.loads(json.dumps(dict(info or {})))
+
+    def __repr__(self) -> str:
+        return f"<Code: n={self.n}, lengths {self.min_length} to {self.length}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Code) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    @property
+    def n(self) -> int:
+        """Source bits in a frame."""
+        return int(self._mother.shape[1])
+
+    @property
+    def min_length(self) -> int:
+        """Bits in the shortest codeword."""
+        return len(self._sent) - len(self._merges)
+
+    @property
+    def length(self) -> int:
+        """Bits in the whole codeword."""
+        return len(self._sent) + len(self._reveals)
+
+    @property
+    def mother(self) -> Matrix:
+        """A copy of the mother matrix."""
+        return self._mother.copy()
+
+    @property
+    def merges(self) -> Integers:
+        """A copy of the merges, (k, 2), from the mother's rate down."""
+        return self._merges.copy()
+
+    @property
+    def reveals(self) -> Integers:
+        """A copy of the list of revealed bits, from the mother's rate up."""
+        return self._reveals.copy()
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A SHA-256 of the mother, merges and reveals. Equal codes have the same one."""
+        digest = hashlib.sha256()
+        H = self._mother
+        for part in (H.shape, H.indptr, H.indices, self._merges.ravel(), self._reveals):
+            digest.update(np.concatenate([[len(part)], part]).astype("<i8").tobytes())
+        return digest.hexdigest()
+
+    def encode(self, x: ArrayLike) -> Bits:
+        """The whole codeword: (frames, n) -> (frames, length), or 1-D to 1-D."""
+        source = _validate.bits("x", x)
+        batch = _validate.frames("x", source, self.n)
+        checks = gf2.syndromes(self._mother, batch)
+        _add_checks(checks, self._merges)
+        word = np.hstack([checks.take(self._sent, axis=1), batch.take(self._reveals, axis=1)])
+        return word[0] if source.ndim == 1 else word
+
+    def matrix(self, m: int) -> Matrix:
+        """The m checks known from the first m bits. A revealed bit is a row with a single one."""
+        self._check_length(m)
+        revealed = self._reveals[: max(0, m - len(self._sent))]
+        units = _validate.ones(np.arange(len(revealed) + 1), revealed, self.n)
+        return sparse.vstack([self._checks(m), units], format="csr")
+
+    def syndrome(self, prefix: ArrayLike) -> Bits:
+        """`matrix(m)` times x, worked out from the first m bits of the codeword alone."""
+        word = self._check_prefix(prefix)
+        batch = np.atleast_2d(word)
+        result = np.hstack([self._syndromes(batch), batch[:, len(self._sent) :]])
+        return result[0] if word.ndim == 1 else result
+
+    def decode(
+        self,
+        prefix: ArrayLike,
+        llr: ArrayLike | None = None,
+        max_iterations: int = MAX_ITERATIONS,
+        threads: int | None = None,
+    ) -> Decoded:
+        """Recover x from the first m bits of its codeword, (frames, m), and its LLRs, (frames, n).
+
+        A whole word that determines x is solved exactly, whatever the LLRs; leave `llr` out if
+        there is no side information. Otherwise this is `lib.decode` on the checks of that rate.
+        """
+        word = self._check_prefix(prefix)
+        max_iterations = _validate.integer("max_iterations", max_iterations)
+        if llr is None:
+            llr = np.broadcast_to(0.0, (*word.shape[:-1], self.n))
+        return in_slices(
+            lambda part, beliefs: self._decode(part, beliefs, max_iterations),
+            word,
+            llr,
+            self.n,
+            threads,
+        )
+
+    def _decode(
+        self, prefix: Bits, llr: Floats, max_iterations: int, patience: int | None = None
+    ) -> Decoded:
+        """`decode` for checked arguments, on this thread."""
+        m = prefix.shape[1]
+        if m == self.length and self._solver is not None:
+            return Decoded(*self._solver.solve(self.syndrome(prefix)), np.zeros(len(llr), np.int64))
+        if (known := prefix[:, len(self._sent) :]).shape[1]:
+            llr = llr.copy()
+            _pin(llr, self._reveals, np.ascontiguousarray(known))
+        return propagate(self._checks(m), self._syndromes(prefix), llr, max_iterations, patience)
+
+    @cached_property
+    def _solver(self) -> gf2.Solver | None:
+        """The factored whole word, if it determines x."""
+        if self.length < self.n:
+            return None
+        solver = gf2.Solver(self.matrix(self.length))
+        return solver if solver.rank == self.n else None
+
+    @cached_property
+    def _columns(self) -> Any:
+        return self._mother.tocsc()
+
+    def _applied(self, m: int) -> int:
+        """How many merges are in force at length m."""
+        return max(0, len(self._sent) - m)
+
+    def _checks(self, m: int) -> Matrix:
+        if not self._applied(m):
+            return self._mother
+        merges, columns = self._merges[: self._applied(m)], self._columns
+        rows = _merged_rows(columns.indptr, columns.indices, len(self._sent), merges)
+        return _validate.ones(*rows, self.n)
+
+    def _syndromes(self, prefix: Bits) -> Bits:
+        m = min(prefix.shape[1], len(self._sent))
+        alive = np.flatnonzero(self._removed >= self._applied(m))
+        undone = self._merges[self._applied(m) :][::-1].copy()
+        return _split_checks(np.ascontiguousarray(prefix), self._sent, undone, alive)
+
+    def _check_length(self, m: int) -> None:
+        if not self.min_length <= _validate.integer("the prefix length", m) <= self.length:
+            raise ValueError(f"a prefix must have {self.min_length} to {self.length} bits, not {m}")
+
+    def _check_prefix(self, prefix: ArrayLike) -> Bits:
+        word = _validate.bits("prefix", prefix)
+        self._check_length(_validate.frames("prefix", word).shape[1])
+        return word
+
+
+@kernel
+def _add_checks(checks: Bits, merges: Integers) -> None:
+    for frame in checks:
+        for step in range(len(merges)):
+            frame[merges[step, 0]] ^= frame[merges[step, 1]]
+
+
+@kernel
+def _split_checks(prefix: Bits, sent: Integers, undone: Integers, alive: Integers) -> Bits:
+    syndromes = np.empty((len(prefix), len(alive)), np.uint8)
+    checks = np.zeros(len(sent), np.uint8)
+    for frame in range(len(prefix)):
+        for i in range(len(alive)):
+            checks[np.uint64(sent[i])] = prefix[frame, i]
+        for step in range(len(undone)):
+            checks[np.uint64(undone[step, 0])] ^= checks[np.uint64(undone[step, 1])]
+        for i in range(len(alive)):
+            syndromes[frame, i] = checks[np.uint64(alive[i])]
+    return syndromes
+
+
+@kernel
+def _pin(llr: Floats, reveals: Integers, known: Bits) -> None:
+    for frame in range(len(llr)):
+        for i in range(known.shape[1]):
+            llr[frame, reveals[i]] = (0.5 - known[frame, i]) * np.inf
+
+
+@kernel
+def _merged_rows(
+    colptr: gf2.Indices, rows: gf2.Indices, m: int, merges: Integers
+) -> tuple[gf2.Indices, gf2.Indices]:
+    """Compressed rows after these merges. A bit that enters a check twice cancels."""
+    place = np.zeros(m, np.int32)
+    for step in range(len(merges)):
+        place[merges[step, 1]] = -1
+    count = 0
+    for row in range(m):
+        if place[row] == 0:
+            place[row] = count
+            count += 1
+    for step in range(len(merges) - 1, -1, -1):
+        place[merges[step, 1]] = place[merges[step, 0]]
+    odd, kept = np.zeros(count, np.bool_), np.full(len(rows), -1, np.int32)
+    indptr = np.zeros(count + 1, np.int32)
+    for column in range(len(colptr) - 1):
+        for edge in range(colptr[column], colptr[column + 1]):
+            odd[place[rows[edge]]] ^= True
+        for edge in range(colptr[column], colptr[column + 1]):
+            check = place[rows[edge]]
+            if odd[check]:
+                odd[check], kept[edge] = False, check
+                indptr[check + 1] += 1
+    for check in range(count):
+        indptr[check + 1] += indptr[check]
+    indices, cursor = np.empty(indptr[count], np.int32), indptr.copy()
+    for column in range(len(colptr) - 1):
+        for edge in range(colptr[column], colptr[column + 1]):
+            if kept[edge] >= 0:
+                indices[cursor[kept[edge]]] = column
+                cursor[kept[edge]] += 1
+    return indptr, indices

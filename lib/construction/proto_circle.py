@@ -1,0 +1,110 @@
+"""Proto-Circle: merges that follow the protograph, cancel no edge and add few short cycles."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from .. import _validate, gf2
+from .._validate import Integers, Matrix
+from ..cycles import four_cycles, six_cycles
+from ..protographs import Merge, intermediate
+from .pairing import greedy_pairs
+from .stream import Stream, below, shuffled, stream
+
+MAX_REPAIR = 1024  # pairs in one assignment problem, whose cost matrix is dense
+
+
+def merged(H: Matrix, pairs: Integers) -> Matrix:
+    """Add row b into row a for disjoint pairs (a, b). Row b is left empty, so numbers stay."""
+    m = H.shape[0]
+    owner = np.arange(m)
+    owner[pairs[:, 1]] = pairs[:, 0]
+    return gf2.product(sparse.csr_matrix((np.ones(m, np.uint8), (owner, range(m))), (m, m)), H)
+
+
+def repair(H: Matrix, pairs: Integers, state: Stream) -> Integers:
+    """Rematch so that as few edges as possible cancel, changing as few pairs as possible.
+
+    Up to MAX_REPAIR pairs this is exact. Beyond, the overlapping pairs are rematched with the
+    last ones chosen, which is ample: disjoint partners are plentiful in long codes.
+    """
+    rows = H.astype(np.int64)
+    overlap = np.asarray(rows[pairs[:, 0]].multiply(rows[pairs[:, 1]]).sum(axis=1)).ravel()
+    if not overlap.any():
+        return pairs
+    from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
+
+    chosen = np.argsort(overlap > 0, kind="stable")[-MAX_REPAIR:]
+    size = len(chosen)
+    shared = (rows[pairs[chosen, 0]] @ rows[pairs[chosen, 1]].T).toarray()
+    # Noise far below one change makes the optimum unique, whatever SciPy does with ties.
+    a, b = np.array([[below(state, 2**20) for _ in range(size)] for _ in range(2)])
+    noise = np.outer(a, b) % 1021
+    cost = ((size + 1) * shared + 1 - np.eye(size)) * (1021 * size) + noise
+    repaired = pairs.copy()
+    repaired[chosen, 1] = pairs[chosen, 1][linear_sum_assignment(cost)[1]]
+    return repaired
+
+
+def match(
+    H: Matrix,
+    left: Integers,
+    right: Integers,
+    state: Stream,
+    candidates: int = 20,
+    repeats: int = 10,
+    six: bool = False,
+) -> Integers:
+    """Algorithm 1 for one pair of check types, or for `right` with itself if `left` is empty.
+
+    Of `repeats` runs, it keeps the one that cancels fewest edges, then has fewest cycles.
+    """
+    columns = H.tocsc()
+    graph = (H.indptr, H.indices, columns.indptr, columns.indices)
+
+    def cost(pairs: Integers) -> tuple[int, int, int]:
+        result = merged(H, pairs)
+        return -result.nnz, four_cycles(result), six_cycles(result) if six else 0
+
+    runs = [
+        repair(
+            H, greedy_pairs(graph, shuffled(state, left), right, candidates, six, state)[0], state
+        )
+        for _ in range(repeats)
+    ]
+    return runs[0] if repeats == 1 else min(runs, key=cost)
+
+
+def proto_circle(
+    mother: Matrix,
+    types: int,
+    chain: Sequence[Merge],
+    min_length: int,
+    seed: int = 0,
+    candidates: int = 20,
+    repeats: int = 10,
+    six: bool = False,
+) -> Integers:
+    """The merges that take a mother with so many check types down to `min_length` checks.
+
+    Each merge of types in `chain` leads to the next anchor rate, one pair of rows at a time.
+    After the last, the checks that are left are paired among themselves, again and again.
+    """
+    H, state = _validate.matrix("mother", mother), stream(seed)
+    m = H.shape[0]
+    intermediate(_validate.integer("types", types, 1), chain)
+    if m % types:
+        raise ValueError(f"a mother of {m} rows cannot have {types} check types of equal size")
+    _validate.integer("min_length", min_length, 1, m)
+    _validate.integer("candidates (K)", candidates, 1)
+    _validate.integer("repeats", repeats, 1)
+    rows, alive = np.arange(m).reshape(types, -1), np.arange(m)
+    stages, merges = iter(chain), [np.empty((0, 2), np.int64)]
+    while len(alive) > min_length:
+        stage = next(stages, None)
+        left, right = (alive[:0], alive) if stage is None else (rows[stage[0]], rows[stage[1]])
+        pairs = match(H, left, right, state, candidates, repeats, bool(six))
+        merges.append(pairs)
+        H, alive = merged(H, pairs), np.setdiff1d(alive, pairs[:, 1])
+    return np.concatenate(merges)[: m - min_length]

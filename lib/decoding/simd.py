@@ -1,0 +1,109 @@
+"""A Numba value that holds one float32 for each of LANES frames.
+
+It is an LLVM vector, so the kernel does not depend on the auto-vectoriser: LLVM turns each
+operation into one AVX-512 instruction, two AVX2 ones or four of SSE or NEON, with the same bits.
+A mask is an integer with one bit a lane.
+
+Numba's cache does not see edits to this file: touch `kernel.py` after changing it.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+LANES = 16
+_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_INT32 = ir.IntType(32)
+
+
+class _Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__("protocircle.Lanes")
+
+
+@register_model(_Lanes)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+_lanes = _Lanes()
+_floats = types.float32[::1]
+
+
+def _operation(signature: Any, emit: Callable[..., Any]) -> Any:
+    """A function for kernels to call, whose instructions `emit(builder, *arguments)` writes."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        values = [
+            context.make_array(kind)(context, builder, value).data if kind == _floats else value
+            for kind, value in zip(signature.args, arguments, strict=True)
+        ]
+        result = emit(builder, *values)
+        return context.get_dummy_value() if signature.return_type == types.void else result
+
+    # Numba reads the number of arguments from the function's own signature.
+    by_arity = {
+        1: lambda typing, a: (signature, generate),
+        2: lambda typing, a, b: (signature, generate),
+        3: lambda typing, a, b, c: (signature, generate),
+    }
+    return intrinsic(by_arity[len(signature.args)])
+
+
+def _address(builder: Any, data: Any, row: Any) -> Any:
+    return builder.bitcast(
+        builder.gep(data, [builder.mul(row, row.type(LANES))]), _VECTOR.as_pointer()
+    )
+
+
+def _splat(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(_VECTOR(ir.Undefined), value, _INT32(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INT32, LANES)([0] * LANES))
+
+
+def _less(builder: Any, a: Any, b: Any) -> Any:
+    return builder.bitcast(builder.fcmp_ordered("<", a, b), ir.IntType(LANES))
+
+
+def _select(builder: Any, mask: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.bitcast(mask, ir.VectorType(ir.IntType(1), LANES)), a, b)
+
+
+def _prefetch(builder: Any, data: Any, row: Any) -> None:
+    pointer = builder.bitcast(_address(builder, data, row), cgutils.voidptr_t)
+    kind = ir.FunctionType(ir.VoidType(), [pointer.type, _INT32, _INT32, _INT32])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(function, [pointer, _INT32(0), _INT32(3), _INT32(1)])  # read, keep, data
+
+
+splat = _operation(_lanes(types.float32), _splat)
+less = _operation(types.uint16(_lanes, _lanes), _less)
+select = _operation(_lanes(types.uint16, _lanes, _lanes), _select)
+prefetch = _operation(types.void(_floats, types.int64), _prefetch)
+load = _operation(
+    _lanes(_floats, types.int64),
+    lambda builder, data, row: builder.load(_address(builder, data, row), align=4, typ=_VECTOR),
+)
+store = _operation(
+    types.void(_floats, types.int64, _lanes),
+    lambda builder, data, row, value: builder.store(value, _address(builder, data, row), align=4),
+)
+
+
+def _overload(python_operator: Any, instruction: str) -> None:
+    apply = _operation(
+        _lanes(_lanes, _lanes), lambda builder, a, b: getattr(builder, instruction)(a, b)
+    )
+    overload(python_operator)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == _lanes else None)
+
+
+_overload(operator.add, "fadd")
+_overload(operator.sub, "fsub")
+_overload(operator.mul, "fmul")
+_overload(operator.truediv, "fdiv")

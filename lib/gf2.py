@@ -1,0 +1,194 @@
+"""Sparse linear algebra over GF(2): peel what can be peeled, and eliminate a small dense core."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _validate
+from ._jit import kernel
+from ._validate import Bits, Integers, Matrix
+
+Words = NDArray[np.uint64]
+Indices = NDArray[np.int32]
+
+
+def product(left: Matrix, right: Matrix) -> Matrix:
+    """A matrix product modulo 2."""
+    result = (left @ right).tocsr()
+    result.data &= 1  # uint8 sums wrap at 256, which keeps their parity
+    result.eliminate_zeros()
+    result.sort_indices()
+    return result
+
+
+def syndromes(H: Matrix, x: Bits) -> Bits:
+    """Hx modulo 2, for each row of x."""
+    return np.ascontiguousarray((H @ x.T).T & 1)
+
+
+class Solver:
+    """The equations Hx = s, factored once.
+
+    Whenever peeling is stuck, the next column of `preference` (heaviest first, by default) is
+    set aside as an unknown of the dense core. `free` lists, in that order, columns whose values
+    together with s determine x.
+
+    >>> solver = Solver([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
+    >>> solver.rank, solver.free
+    (2, array([0]))
+    """
+
+    def __init__(self, H: Any, preference: Integers | None = None) -> None:
+        self._H = H = _validate.matrix("H", H)
+        m, n = H.shape
+        by_column = H.tocsc()
+        if preference is None:
+            preference = np.argsort(-np.diff(by_column.indptr), kind="stable")
+        order = _validate.integers("preference", preference, n)
+        if not np.array_equal(np.sort(order), np.arange(n)):
+            raise ValueError(f"preference must list each of the {n} columns once")
+        self._pivots, aside = _peel(H.indptr, H.indices, by_column.indptr, by_column.indices, order)
+        self._leftover = np.setdiff1d(np.arange(m), self._pivots[:, 0])
+        influence = _influence(H.indptr, H.indices, n, self._pivots, self._leftover)
+        self._core, self._leads, self._basis = _eliminate(influence, aside, len(self._leftover))
+        self.rank: int = len(self._pivots) + len(self._core)
+        self.free: Integers = aside[~np.isin(aside, self._core)]
+
+    def solve(self, s: Bits) -> tuple[Bits, NDArray[np.bool_]]:
+        """For each row of s: the solution with zeros at `free`, and whether there is one."""
+        H = self._H
+        s = _validate.frames("s", _validate.bits("s", s), H.shape[0])
+        x = np.zeros((len(s), H.shape[1]), np.uint8)
+        _substitute(H.indptr, H.indices, self._pivots, s, x)
+        residual = np.ascontiguousarray((s ^ syndromes(H, x))[:, self._leftover])
+        _solve_core(self._core, self._leads, self._basis, residual, x)
+        _substitute(H.indptr, H.indices, self._pivots, s, x)
+        return x, np.asarray((syndromes(H, x) == s).all(axis=1))
+
+
+@kernel
+def _peel(
+    indptr: Indices, indices: Indices, colptr: Indices, rows: Indices, order: Integers
+) -> tuple[Integers, Integers]:
+    """The (row, column) pivots in the order that they can be solved, and the columns set aside."""
+    m, n = len(indptr) - 1, len(order)
+    unknowns = indptr[1:] - indptr[:-1]
+    ready = [row for row in range(m) if unknowns[row] == 1]
+    done = np.zeros(n, np.bool_)
+    pivots, aside = np.empty((n, 2), np.int64), np.empty(n, np.int64)
+    solved = skipped = cursor = 0
+    while solved + skipped < n:
+        column = -1
+        if ready:
+            row = ready.pop()
+            if unknowns[row] == 0:
+                continue
+            for edge in range(indptr[row], indptr[row + 1]):
+                if not done[indices[edge]]:
+                    column = indices[edge]
+            pivots[solved, 0], pivots[solved, 1] = row, column
+            solved += 1
+        else:
+            while done[order[cursor]]:
+                cursor += 1
+            aside[skipped] = column = order[cursor]
+            skipped += 1
+        done[column] = True
+        for edge in range(colptr[column], colptr[column + 1]):
+            unknowns[rows[edge]] -= 1
+            if unknowns[rows[edge]] == 1:
+                ready.append(np.int64(rows[edge]))
+    return pivots[:solved], aside[:skipped]
+
+
+@kernel
+def _add(target: Words, source: Words) -> None:
+    for word in range(len(source)):
+        target[word] ^= source[word]
+
+
+@kernel
+def _flip(words: Words, bit: int) -> None:
+    words[bit >> 6] ^= np.uint64(1) << np.uint64(bit & 63)
+
+
+@kernel
+def _test(words: Words, bit: int) -> bool:
+    return bool(words[bit >> 6] >> np.uint64(bit & 63) & np.uint64(1))
+
+
+@kernel
+def _influence(
+    indptr: Indices, indices: Indices, n: int, pivots: Integers, leftover: Integers
+) -> Words:
+    """For each column, as packed bits: the leftover rows that it flips, through the pivots."""
+    influence = np.zeros((n, (len(leftover) + 63) // 64), np.uint64)
+    for bit, row in enumerate(leftover):
+        for edge in range(indptr[row], indptr[row + 1]):
+            _flip(influence[indices[edge]], bit)
+    for step in range(len(pivots) - 1, -1, -1):
+        row, column = pivots[step, 0], pivots[step, 1]
+        for edge in range(indptr[row], indptr[row + 1]):
+            if indices[edge] != column:
+                _add(influence[indices[edge]], influence[column])
+    return influence
+
+
+@kernel
+def _reduce(vector: Words, leads: Integers, basis: Words) -> None:
+    for k in range(len(leads)):
+        if _test(vector, leads[k]):
+            _add(vector, basis[k])
+
+
+@kernel
+def _eliminate(influence: Words, aside: Integers, size: int) -> tuple[Integers, Integers, Words]:
+    """Independent columns, taken from the end of `aside`, and their echelon basis.
+
+    The second half of a basis vector says which of those columns sum to its first half.
+    """
+    width, most = influence.shape[1], min(size, len(aside))
+    basis = np.zeros((most, 2 * width), np.uint64)
+    core, leads = np.empty(most, np.int64), np.empty(most, np.int64)
+    rank = 0
+    for column in aside[::-1]:
+        if rank == most:
+            break
+        vector = basis[rank]
+        vector[:] = 0
+        _add(vector, influence[column])
+        _reduce(vector, leads[:rank], basis)
+        for word in range(width):
+            if vector[word]:
+                lead = 64 * word
+                while not _test(vector, lead):
+                    lead += 1
+                _flip(vector, 64 * width + rank)
+                core[rank], leads[rank] = column, lead
+                rank += 1
+                break
+    return core[:rank], leads[:rank], basis[:rank]
+
+
+@kernel
+def _solve_core(core: Integers, leads: Integers, basis: Words, residual: Bits, x: Bits) -> None:
+    for frame in range(len(x)):
+        vector = np.zeros(basis.shape[1], np.uint64)
+        for bit in range(residual.shape[1]):
+            if residual[frame, bit]:
+                _flip(vector, bit)
+        _reduce(vector, leads, basis)
+        for k, column in enumerate(core):
+            x[frame, column] = _test(vector, 32 * len(vector) + k)
+
+
+@kernel
+def _substitute(indptr: Indices, indices: Indices, pivots: Integers, s: Bits, x: Bits) -> None:
+    for frame in range(len(x)):
+        for step in range(len(pivots)):
+            row, column = pivots[step, 0], pivots[step, 1]
+            mismatch = s[frame, row]
+            for edge in range(indptr[row], indptr[row + 1]):
+                mismatch ^= x[frame, indices[edge]]
+            x[frame, column] ^= mismatch

@@ -1,0 +1,80 @@
+"""The paper's two searches: for a mother protograph, and for the check types to merge."""
+
+from collections.abc import Callable
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _threads, _validate
+from .._validate import Floats, Integers
+from . import Merge, as_protograph, daughter
+from .density import bisect, decodes
+
+MARGIN = 1e-4  # what a rival must gain on the incumbent: ties go to the incumbent
+COARSE = 0.3  # the LLR grid of differential evolution, which ranks thousands of candidates
+WEIGHT, CROSSOVER = 0.5, 0.9  # of differential evolution; the paper gives neither
+
+
+def challenge(types: Integers, incumbent: float) -> float:
+    """The threshold if it beats `incumbent`, else 0. One run rejects most candidates."""
+    if types.sum(axis=0).min() < 2 or not types.any(axis=1).all():
+        return 0.0
+    bar = incumbent + MARGIN
+    return bisect(types, bar, COARSE) if decodes(types, bar, COARSE) else 0.0
+
+
+def best_chain(protograph: ArrayLike) -> list[Merge]:
+    """Merge two check types at a time, always those whose daughter has the best threshold.
+
+    >>> best_chain([[2, 1, 0], [0, 1, 2]])
+    [(0, 1)]
+    """
+    types = as_protograph(protograph)
+    alive, chain = list(range(len(types))), list[Merge]()
+    while len(alive) > 1:
+        options = list(combinations(alive, 2))
+        best, record = options[0], 0.0
+        for merge in options if len(options) > 1 else []:
+            rival = daughter(types, [*chain, merge])
+            if decodes(rival, record + MARGIN):
+                best, record = merge, bisect(rival, record + MARGIN)
+        chain.append(best)
+        alive.remove(best[1])
+    return chain
+
+
+def differential_evolution(
+    shape: tuple[int, int],
+    population: int = 60,
+    generations: int = 100,
+    max_entry: int = 10,
+    seed: int = 0,
+) -> tuple[Integers, Floats]:
+    """Search for the best threshold (the paper's V, L and d_max are the three middle arguments).
+
+    A trial is a + WEIGHT·(b − c) for three other members, crossed with its parent and rounded.
+    Returns the winner, and the population's thresholds at the start and after each generation.
+    """
+    population = _validate.integer("population (V)", population, 4)
+    generations = _validate.integer("generations (L)", generations)
+    max_entry = _validate.integer("max_entry (d_max)", max_entry, 2, 255)
+    as_protograph(np.ones(shape))
+    rng = np.random.default_rng(_validate.seed(seed))
+    members = rng.integers(0, max_entry + 1, (population, *shape))
+
+    def judge(trials: Integers, scores: Floats) -> Callable[[int], float]:
+        return lambda i: challenge(trials[i], scores[i])
+
+    history = [np.array(_threads.each(judge(members, np.zeros(population)), range(population)))]
+    for _ in range(generations):
+        trials = members.copy()
+        for i, trial in enumerate(trials):
+            a, b, c = members[rng.choice(np.delete(np.arange(population), i), 3, replace=False)]
+            crossed = rng.random(shape) < CROSSOVER
+            crossed.flat[rng.integers(crossed.size)] = True
+            trial[crossed] = np.clip(np.rint(a + WEIGHT * (b - c)), 0, max_entry)[crossed]
+        scores = np.array(_threads.each(judge(trials, history[-1]), range(population)))
+        members[scores > 0] = trials[scores > 0]
+        history.append(np.maximum(scores, history[-1]))
+    return members[history[-1].argmax()], np.array(history)

@@ -1,0 +1,68 @@
+"""The upward scan: the shortest prefix from which each frame is recovered exactly."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._validate import Bits, Floats, Integers
+from .code import Code
+
+PATIENCE = 5  # iterations without progress after which the way up tries the next length
+STRIDE = 1 / 8  # of the way up, in √n bits
+WINDOW = 2  # of the way down, in ⁴√n bits
+
+
+def self_information(x: Bits, llr: Floats) -> Floats:
+    """−log₂ P(x|y) of each frame, in bits. Its mean is n·H(X|Y)."""
+    return np.asarray(np.logaddexp(0, np.where(x, llr, -llr)).sum(axis=1) / math.log(2))
+
+
+def hopeless_below(x: Bits, llr: Floats) -> Floats:
+    """For each frame, a length below which no decoder succeeds, but for a chance of 10⁻⁶.
+
+    From m bits and y, a decoder can output at most 2^m words. Those with a self-information of
+    m + d or more have a total probability of 2^−d or less. Summed over all m, with
+    d = log₂ n + 20, that is 2^−20.
+    """
+    return self_information(x, llr) - math.log2(x.shape[1]) - 20
+
+
+def shortest_prefixes(
+    code: Code,
+    x: Bits,
+    llr: Floats,
+    lengths: Sequence[int],
+    starts: Floats,
+    max_iterations: int,
+    exhaustive: bool = False,
+) -> Integers:
+    """The shortest of `lengths`, from each frame's start on, that decodes to x; 0 if none does.
+
+    Success is not monotone in the length, which rules out bisection. The exhaustive scan runs the
+    full decoder at every length on the way up. The quick one goes up in strides and leaves a
+    length as soon as the decoder stalls; it then walks back down with the full decoder, until a
+    whole window of lengths has failed. Every attempt starts afresh, so in both cases
+    `code.decode` succeeds at the length found.
+    """
+    word, found = code.encode(x), np.zeros(len(x), np.int64)
+
+    def attempt(m: int, wanted: NDArray[np.bool_], patience: int | None) -> None:
+        frames = np.flatnonzero(wanted & ((starts <= m) | (m == lengths[-1])))
+        if len(frames):
+            out = code._decode(word[frames, :m], llr[frames], max_iterations, patience)
+            won = np.flatnonzero(out.converged)
+            found[frames[won[(out.bits[won] == x[frames[won]]).all(axis=1)]]] = m
+
+    # The lengths between sure failure and sure success span a number of bits that grows as √n.
+    step = lengths[1] - lengths[0] if len(lengths) > 1 else 1
+    stride = 1 if exhaustive else max(1, round(STRIDE * math.sqrt(code.n) / step))
+    for m in lengths[:-1:stride]:
+        attempt(m, found == 0, None if exhaustive else PATIENCE)
+    attempt(lengths[-1], found == 0, None)
+    if not exhaustive:
+        window = max(step, WINDOW * code.n**0.25)
+        for m in lengths[::-1]:
+            attempt(m, (m < found) & (found <= m + window), None)
+    return found
