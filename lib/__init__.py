@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .book.results import record
     from .channels import BSC, AsymmetricChannel, GaussianChannel, binary_entropy
     from .code import Code
     from .construction import build_code
@@ -31,11 +32,13 @@ __all__ = [
     "error_rates",
     "load_code",
     "minimum_rates",
+    "record",
     "save_code",
     "threshold",
 ]
 
 _HOMES = {
+    "book.results": ("record",),
     "channels": ("BSC", "AsymmetricChannel", "GaussianChannel", "binary_entropy"),
     "code": ("Code",),
     "construction": ("build_code",),

@@ -1,7 +1,7 @@
 """Argument checks. Kernels check no bounds, so everything passes through here first."""
 
 import numbers
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,7 +10,7 @@ from scipy import sparse
 Bits = NDArray[np.uint8]
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
-Matrix = sparse.csr_matrix
+Matrix: TypeAlias = sparse.csr_matrix
 
 MAX_LENGTH = 2**17
 """The most source bits in a block. The dense core of the GF(2) solve grows as its square."""

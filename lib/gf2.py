@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _validate
-from ._jit import kernel
+from ._jit import kernel, wide
 from ._validate import Bits, Integers, Matrix
 
 Words = NDArray[np.uint64]
@@ -98,7 +98,7 @@ def _peel(
         for edge in range(colptr[column], colptr[column + 1]):
             unknowns[rows[edge]] -= 1
             if unknowns[rows[edge]] == 1:
-                ready.append(np.int64(rows[edge]))
+                ready.append(wide(rows[edge]))
     return pivots[:solved], aside[:skipped]
 
 

@@ -1,4 +1,4 @@
-"""Monte Carlo. Frame i depends on the seed and i alone, so codes of one length see the same frames."""
+"""Monte Carlo. Frame i depends on the seed and i alone: codes of one length see the same frames."""
 
 from collections.abc import Callable
 from concurrent.futures import Executor

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _validate
-from .._jit import kernel
+from .._jit import kernel, wide
 from .._validate import Integers, Matrix
 from ..protographs import as_protograph
 from .stream import Stream, below, stream
@@ -105,7 +105,7 @@ def _grow(
                     place = (offset + i) % size
                     check = open_checks[kind, place]
                     # A check that needs every remaining bit must be served now.
-                    score = (int(room[check] == bits_left), np.int64(distance[check]), room[check])
+                    score = (int(room[check] == bits_left), wide(distance[check]), room[check])
                     if distance[check] > 0 and score > best_score:
                         best, best_score = place, score
                 for i in range(reached):

@@ -26,8 +26,9 @@ def merged(H: Matrix, pairs: Integers) -> Matrix:
 def repair(H: Matrix, pairs: Integers, state: Stream) -> Integers:
     """Rematch so that as few edges as possible cancel, changing as few pairs as possible.
 
-    Up to MAX_REPAIR pairs this is exact. Beyond, the overlapping pairs are rematched with the
-    last ones chosen, which is ample: disjoint partners are plentiful in long codes.
+    Each row stays on its side, which loses nothing when the sides are two check types. Beyond
+    MAX_REPAIR pairs, the overlapping ones are rematched with the last ones chosen only, which is
+    ample: disjoint partners are plentiful in long codes.
     """
     rows = H.astype(np.int64)
     overlap = np.asarray(rows[pairs[:, 0]].multiply(rows[pairs[:, 1]]).sum(axis=1)).ravel()

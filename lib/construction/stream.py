@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _validate
-from .._jit import kernel
+from .._jit import kernel, wide
 from .._validate import Integers
 
 Stream = NDArray[np.uint64]
@@ -24,7 +24,7 @@ def below(state: Stream, bound: int) -> int:
     z = state[0]
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return int(np.int64((z ^ (z >> np.uint64(31))) % np.uint64(bound)))
+    return wide((z ^ (z >> np.uint64(31))) % np.uint64(bound))
 
 
 @kernel

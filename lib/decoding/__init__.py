@@ -39,7 +39,7 @@ def decode(
 
     `H` is any binary (m, n) matrix, dense or sparse. `syndromes` is (frames, m) and `llr` is
     (frames, n), or both are one 1-D frame. An LLR is log P(x=0|y) / P(x=1|y): 0 is an erasure,
-    ±inf a known bit, and finite values are cut at ±30. A frame's result does not depend on its
+    ±inf a known bit, and finite values are cut at ±16. A frame's result does not depend on its
     batch, on `threads` (by default, all cores) or on the CPU.
 
     >>> decode([[1, 1, 0], [0, 1, 1]], [1, 1], [2.0, 2.0, 2.0]).bits
@@ -94,11 +94,11 @@ def in_slices(
         raise ValueError(f"llr has {len(beliefs)} frames, but the bits received have {len(batch)}")
 
     def run(part: slice) -> Decoded:
-        floats = np.require(beliefs[part], np.float64, "CAW")
+        floats = np.require(beliefs[part], np.float64, ("C", "A", "W"))
         if np.isnan(floats.min(initial=0)):
             frame, bit = np.argwhere(np.isnan(floats))[0]
             raise ValueError(f"llr holds NaN, in frame {part.start + frame} at bit {bit}")
-        return work(np.require(batch[part], requirements="CAW"), floats)
+        return work(np.require(batch[part], requirements=("C", "A", "W")), floats)
 
     # Slices are capped so that copies stay small, and Ctrl-C is heard between them.
     size = -(-len(batch) // _threads.count(threads))

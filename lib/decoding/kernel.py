@@ -12,7 +12,7 @@ order of the operations are part of the file format. `tests/golden` pins them.
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import kernel
+from .._jit import kernel, wide
 from .._validate import Bits, Floats, Integers
 from .simd import LANES, less, load, prefetch, select, splat, store
 
@@ -20,7 +20,7 @@ Singles = NDArray[np.float32]
 Masks = NDArray[np.uint16]
 Indices = NDArray[np.uint32]
 
-MAX_PRIOR = 30.0  # finite LLRs are cut here, so that two sure checks can overrule a wrong one
+MAX_PRIOR = 16.0  # finite LLRs are cut here, so that one sure check can overrule a wrong one
 MAX_MESSAGE = 1 - 2.0**-23  # an LLR of 16.6; keeps 1 − u and 1 + u away from zero
 TINY = 2.0**-120  # below this a total becomes 0: denormals are slow, and some programs flush them
 PROGRESS = 0.002  # the relative fall in a frame's doubt that counts as progress
@@ -31,7 +31,7 @@ AHEAD = 24  # edges between a prefetch and its use
 def _aligned(rows: int) -> Singles:
     """Zeros, with each row of LANES floats in one cache line."""
     spare = np.zeros((rows + 1) * LANES, np.float32)
-    skip = np.int64(-np.int64(spare.ctypes.data) % 64) // 4
+    skip = wide(-wide(spare.ctypes.data) % 64) // 4
     return spare[skip : skip + rows * LANES]
 
 
@@ -67,7 +67,7 @@ def _iterate(
     last = len(indices) - 1
     doubts = zero
     for check in range(len(indptr) - 1):
-        start, stop = np.int64(indptr[check]), np.int64(indptr[check + 1])
+        start, stop = wide(indptr[check]), wide(indptr[check + 1])
         forward = select(parities[check], odd, even)
         slot = 0
         for edge in range(start, stop):
@@ -101,7 +101,7 @@ def _failing(indptr: Indices, indices: Indices, parities: Masks, hard: Masks, la
     """Which of `lanes` hold a word that fails some check."""
     failing = 0
     for check in range(len(indptr) - 1):
-        parity = np.int64(parities[check])
+        parity = wide(parities[check])
         for edge in range(indptr[check], indptr[check + 1]):
             parity ^= hard[indices[edge]]
         failing |= parity & lanes
@@ -141,7 +141,7 @@ def decode_frames(
     m = len(indptr) - 1
     degree = 0
     for check in range(m):
-        degree = max(degree, np.int64(indptr[check + 1] - indptr[check]))
+        degree = max(degree, wide(indptr[check + 1] - indptr[check]))
     totals, messages = _aligned(n), _aligned(len(indices))
     scratch, doubt = _aligned(4 * degree), _aligned(1)
     parities, hard = np.zeros(m, np.uint16), np.zeros(n, np.uint16)

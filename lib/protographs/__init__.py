@@ -1,4 +1,4 @@
-"""Protographs: small integer matrices, with a row for each check type and a column for each bit type."""
+"""Protographs: integer matrices, with a row for each check type and a column for each bit type."""
 
 from collections.abc import Iterator, Sequence
 

@@ -28,7 +28,7 @@ def threshold(protograph: ArrayLike) -> float:
     """The largest p of a BSC at which BP decodes an infinitely long lifting, to about ±0.0003.
 
     Decoding succeeds when the bit error rate falls below 10⁻⁶. A protograph with many columns of
-    degree 2 can do that slightly above its stability limit, where the rate never reaches 0.
+    degree 2 can do that up to a fifth above its stability limit, where the rate never reaches 0.
 
     >>> round(threshold([[3, 3]]), 3)
     0.084
@@ -67,7 +67,7 @@ def evolve(
     errors, density = _evolve(
         types, channel, _runs(table), _validate.integer("iterations", iterations, 1)
     )
-    return errors, np.arange(-top, top + 1) * step, density
+    return errors, np.linspace(-top * step, top * step, len(density)), density
 
 
 def stability_limit(protograph: ArrayLike) -> float:
@@ -191,10 +191,10 @@ def _evolve(
                 heard[row, column] = total
                 edge += types[row, column]
         density[:] = 0
-        for column in range(columns):
+        for bit in range(columns):
             total = channel
-            for row in np.flatnonzero(types[:, column]):
-                total = _at_bit(total, heard[row, column])
+            for other in np.flatnonzero(types[:, bit]):
+                total = _at_bit(total, heard[other, bit])
             density += total / columns
         error = errors[iteration] = density[:top].sum() + density[top] / 2
         # On a BSC the error rate stays at p until messages outweigh the channel, so progress

@@ -1,0 +1,22 @@
+title: Proto-Circle
+author: The Proto-Circle developers
+copyright: "2026"
+only_build_toc_files: true
+execute:
+  execute_notebooks: "off" # papermill has run them: see lib/book/build.py
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+html:
+  use_multitoc_numbering: false
+sphinx:
+  extra_extensions: [sphinx.ext.autodoc, lib.book.sphinx]
+  config:
+    mathjax_path: tex-svg-full.js
+    nb_render_markdown_format: myst
+    default_role: code
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    myst_heading_anchors: 2
+    html_theme_options:
+      use_download_button: false
+      home_page_in_toc: true

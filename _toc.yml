@@ -1,0 +1,19 @@
+format: jb-book
+root: chapters/index
+parts:
+  - caption: The paper
+    chapters:
+      - file: chapters/01-slepian-wolf
+      - file: chapters/02-protographs
+      - file: chapters/03-proposition-2
+      - file: chapters/04-proto-circle
+      - file: chapters/05-incremental-codeword
+      - file: chapters/06-anchor-rates
+      - file: chapters/07-simulations
+      - file: chapters/verdict
+  - caption: Reference
+    chapters:
+      - file: chapters/reference/api
+      - file: chapters/reference/formats
+      - file: chapters/reference/benchmarks
+      - file: chapters/reference/architecture

@@ -1,0 +1,1 @@
+"""What the chapters draw and say, and the running of notebooks."""

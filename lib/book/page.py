@@ -1,0 +1,105 @@
+"""A chapter's output: computed prose, tables, figures and sliders."""
+
+import base64
+import html
+import io
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from IPython.display import Markdown, display
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from ..intervals import mean_interval
+
+DPI = 130
+_SWITCH = (
+    "this.closest('figure').querySelectorAll('img').forEach((f,i)=>{f.hidden=i!=this.value;"
+    "if(!f.hidden)this.nextElementSibling.value=f.dataset.label})"
+)
+
+
+def say(text: str) -> None:
+    """Prose whose numbers come from the notebook's variables."""
+    display(Markdown(textwrap.dedent(text).strip()))
+
+
+def table(header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> None:
+    lines = [header, ["---"] * len(header), *rows]
+    say("\n".join("| " + " | ".join(str(cell) for cell in line) + " |" for line in lines))
+
+
+def tex(matrix: ArrayLike) -> str:
+    r"""A small matrix in LaTeX.
+
+    >>> print(tex([[1, 2], [3, 4]]))
+    \begin{bmatrix}1&2\\3&4\end{bmatrix}
+    """
+    rows = ("&".join(str(entry) for entry in row) for row in np.atleast_2d(matrix))
+    return r"\begin{bmatrix}" + r"\\".join(rows) + r"\end{bmatrix}"
+
+
+def plus_minus(values: ArrayLike, form: str = ".3f") -> str:
+    """A mean with its 95% interval.
+
+    >>> plus_minus([1, 2, 3], "+.1f")
+    '+2.0 ± 2.5'
+    """
+    mean, half = mean_interval(values)
+    return f"{mean:{form}} ± {half:{form.lstrip('+')}}".replace("-", "−")
+
+
+def png(figure: Figure) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=DPI, metadata={"Software": None})
+    return file.getvalue()
+
+
+def _image(content: bytes, alt: str, extra: str = "") -> str:
+    source = "data:image/png;base64," + base64.b64encode(content).decode()
+    return f'<img src="{source}" alt="{html.escape(alt)}" style="max-width:100%" {extra}>'
+
+
+def _figure(body: str, caption: str) -> str:
+    return f'<figure class="plot">{body}<figcaption>{html.escape(caption)}</figcaption></figure>'
+
+
+def show(figure: Figure, caption: str) -> None:
+    display({"text/html": _figure(_image(png(figure), caption), caption)}, raw=True)
+
+
+def slider(
+    draw: Callable[[Any], Figure], name: str, values: Iterable[Any], caption: str, start: int = 0
+) -> None:
+    """A figure with a control: a live widget in Jupyter, and precomputed frames in a web page."""
+    import ipywidgets
+
+    options = list(values)
+    labels = [f"{value:g}" if isinstance(value, float) else str(value) for value in options]
+    frames = [png(draw(value)) for value in options]
+    images = "".join(
+        _image(
+            frame,
+            f"{caption} ({name}: {label})",
+            f'data-label="{html.escape(label)}"' + (" hidden" if i != start else ""),
+        )
+        for i, (frame, label) in enumerate(zip(frames, labels, strict=True))
+    )
+    control = (
+        f'<label>{html.escape(name)} <input type="range" min="0" max="{len(frames) - 1}" '
+        f'value="{start}" autocomplete="off" oninput="{_SWITCH}">'
+        f"<output>{html.escape(labels[start])}</output></label>"
+    )
+    # `interact` would be shorter, but its Output widget can stall a notebook that papermill runs.
+    picture = ipywidgets.Image(value=frames[start], format="png", layout={"max_width": "720px"})
+    knob = ipywidgets.SelectionSlider(
+        options=list(zip(labels, options, strict=True)),
+        index=start,
+        description=name,
+        style={"description_width": "initial"},
+    )
+    knob.observe(lambda change: setattr(picture, "value", png(draw(change.new))), "value")
+    live = ipywidgets.VBox([knob, picture, ipywidgets.HTML(html.escape(caption))])
+    display(live._repr_mimebundle_() | {"text/html": _figure(control + images, caption)}, raw=True)

@@ -1,0 +1,104 @@
+"""Curves and bars."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+from numpy.typing import ArrayLike
+
+from ..intervals import mean_interval
+from . import style
+
+
+@dataclass
+class Curve:
+    """`intervals` holds a (low, high) for each point."""
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    intervals: ArrayLike | None = None
+
+    @classmethod
+    def of_means(cls, label: str, x: ArrayLike, samples: Sequence[ArrayLike]) -> "Curve":
+        """The mean of each sample, with its 95% interval."""
+        mean, half = np.array([mean_interval(sample) for sample in samples]).T
+        return cls(label, x, mean, np.column_stack([mean - half, mean + half]))
+
+
+def _looks(labels: Sequence[str]) -> dict[str, dict[str, Any]]:
+    others, used, looks = cycle(style.OTHERS), Counter[str](), {}
+    for label in dict.fromkeys(labels):
+        scheme = next((name for name in style.SCHEMES if label.startswith(name)), None)
+        colour, marker = style.SCHEMES[scheme] if scheme else next(others)
+        looks[label] = {
+            "color": colour,
+            "marker": marker,
+            "linestyle": style.DASHES[used[colour + marker] % len(style.DASHES)],
+            "markerfacecolor": "white" if used[colour + marker] % 2 else colour,
+            "linewidth": 1.4 if marker else 0.9,
+        }
+        used[colour + marker] += 1
+    return looks
+
+
+def lines(
+    curves: Sequence[Curve] | Mapping[str, Sequence[Curve]],
+    xlabel: str,
+    ylabel: str,
+    *,
+    sharey: bool = True,
+    zero: bool = False,
+    **settings: Any,
+) -> Figure:
+    """One panel, or one for each title. `settings`, such as `yscale`, go to every panel."""
+    titled = curves if isinstance(curves, Mapping) else {"": curves}
+    looks = _looks([curve.label for group in titled.values() for curve in group])
+    height = 4.2 if len(titled) == 1 else 3.5 if len(titled) == 2 else 2.8
+    figure, axes = style.panels(len(titled), height, sharey=sharey)
+    handles = {}
+    for i, (ax, (title, group)) in enumerate(zip(axes, titled.items(), strict=True)):
+        for curve in group:
+            x, y = np.asarray(curve.x), np.asarray(curve.y, float)
+            y = np.where(np.isfinite(y) & ((y > 0) | (settings.get("yscale") != "log")), y, np.nan)
+            look: dict[str, Any] = looks[curve.label] | ({"marker": ""} if len(x) > 40 else {})
+            (handles[curve.label],) = ax.plot(x, y, markersize=4.5, **look)
+            if curve.intervals is not None:
+                bounds = np.asarray(curve.intervals, float).reshape(-1, 2)
+                drawn = np.isfinite(y) & np.isfinite(bounds).all(axis=1)
+                ax.vlines(x[drawn], *bounds[drawn].T, color=look["color"], linewidth=0.9)
+        if zero:
+            ax.axhline(0, color=style.BLACK, linewidth=0.8)
+        ax.set(xlabel=xlabel, ylabel="" if i % 2 else ylabel, **settings)
+        ax.set_title(title, fontsize=10)
+        if settings.get("xscale") == "log":
+            wide = ax.get_xlim()[1] > 40 * ax.get_xlim()[0]
+            ax.xaxis.set_major_locator(LogLocator(subs=(1,) if wide else (1, 2, 5)))
+            ax.xaxis.set_major_formatter("{x:g}")
+            ax.xaxis.set_minor_formatter(NullFormatter())
+        ax.grid(alpha=0.25)
+        ax.spines[["top", "right"]].set_visible(False)
+    if any(handles):
+        columns = 3 if max(map(len, handles)) < 21 else 2
+        figure.legend(
+            handles.values(), handles, loc="outside lower center", ncols=columns, frameon=False
+        )
+    return figure
+
+
+def beliefs(llr: ArrayLike, x: ArrayLike, reach: float) -> Figure:
+    """Each bit's LLR as a bar; one that points the wrong way is red and hatched."""
+    figure, (ax,) = style.panels(1, 2.6)
+    values, truth = np.asarray(llr), np.asarray(x)
+    bars = ax.bar([f"$x_{{{j + 1}}}$ = {bit}" for j, bit in enumerate(truth)], values)
+    for bar, wrong in zip(bars, (values < 0) != truth, strict=True):
+        bar.set(facecolor=style.RED if wrong else style.BLUE, hatch="//" if wrong else "")
+    ax.axhline(0, color=style.BLACK, linewidth=0.8)
+    ax.set(ylim=(-reach, reach), xlabel="source bit and its true value", ylabel="LLR (nats)")
+    ax.spines[["top", "right"]].set_visible(False)
+    return figure

@@ -1,0 +1,26 @@
+"""What holds for every notebook's source. The build runs them."""
+
+import ast
+
+import nbformat
+import pytest
+
+from lib import _files
+
+NOTEBOOKS = sorted((_files.ROOT / "chapters").glob("*.ipynb"))
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_stored_clean_with_parameters_that_are_used(path):
+    notebook = nbformat.read(path, 4)
+    first, *rest = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert not any(cell.outputs or cell.execution_count for cell in [first, *rest])
+    assert "parameters" in first.metadata.tags
+
+    # Literals only: a value derived in this cell would ignore an override.
+    defaults = {s.targets[0].id: ast.literal_eval(s.value) for s in ast.parse(first.source).body}
+    assert set(notebook.metadata.get("protocircle", {}).get("full", {})) <= set(defaults)
+    body = ast.parse("\n".join(cell.source for cell in rest))
+    names = [node for node in ast.walk(body) if isinstance(node, ast.Name)]
+    assert set(defaults) <= {name.id for name in names if isinstance(name.ctx, ast.Load)}
+    assert not set(defaults) & {name.id for name in names if isinstance(name.ctx, ast.Store)}
