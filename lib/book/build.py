@@ -129,6 +129,8 @@ def _for_print(notebook: Any, full: bool) -> Any:
                 output.get("data", {}).pop(WIDGET, None)
         if "injected-parameters" in cell.metadata.get("tags", []):
             cell.source = cell.source.replace("# Parameters", "# This build's values")
+            if "reads_results" in _settings(notebook):
+                cell.metadata.tags.append("remove-cell")
     if "full" in _settings(notebook):
         sizes = ", ".join(f"`{k} = {v}`" for k, v in _settings(notebook)["full"].items())
         sizes = f" ({sizes})" if sizes else ""

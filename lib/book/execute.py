@@ -35,7 +35,7 @@ def execute(
                 execution_timeout=timeout,
                 # papermill's own `cwd` would change the folder of this whole process.
                 resources={"metadata": {"path": str(folder)}},
-                extra_arguments=["--IPKernelApp.log_level=ERROR"],
+                extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
             )
         except Exception as error:  # a cell's error, a time-out, or a kernel that died
             done = nbformat.read(output, 4) if output.exists() else notebook

@@ -40,7 +40,9 @@ def _looks(labels: Sequence[str]) -> dict[str, dict[str, Any]]:
             "color": colour,
             "marker": marker,
             "linestyle": style.DASHES[used[colour + marker] % len(style.DASHES)],
-            "markerfacecolor": "white" if used[colour + marker] % 2 else colour,
+            # Hollow squares let a curve show that lies exactly under LDPCA's.
+            "markerfacecolor": "none" if (used[colour + marker] + (marker == "s")) % 2 else colour,
+            "markersize": 7 if marker in ("s", "*") else 4.5,
             "linewidth": 1.4 if marker else 0.9,
         }
         used[colour + marker] += 1
@@ -67,7 +69,7 @@ def lines(
             x, y = np.asarray(curve.x), np.asarray(curve.y, float)
             y = np.where(np.isfinite(y) & ((y > 0) | (settings.get("yscale") != "log")), y, np.nan)
             look: dict[str, Any] = looks[curve.label] | ({"marker": ""} if len(x) > 40 else {})
-            (handles[curve.label],) = ax.plot(x, y, markersize=4.5, **look)
+            (handles[curve.label],) = ax.plot(x, y, **look)
             if curve.intervals is not None:
                 bounds = np.asarray(curve.intervals, float).reshape(-1, 2)
                 drawn = np.isfinite(y) & np.isfinite(bounds).all(axis=1)

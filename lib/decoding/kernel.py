@@ -72,27 +72,26 @@ def _iterate(
         slot = 0
         for edge in range(start, stop):
             prefetch(totals, indices[np.uint64(min(edge + AHEAD, last))])
-            prefetch(messages, edge + AHEAD)
             old = select(fresh, zero, load(messages, edge))
             # The bit's ratio without this check is above / below.
             above = load(totals, indices[np.uint64(edge)]) * (one - old)
             below = one + old
             tanh = one - (below + below) / (above + below)
-            store(scratch, slot, above)
-            store(scratch, slot + 1, below)
-            store(scratch, slot + 2, tanh)
-            store(scratch, slot + 3, forward)
+            store(scratch, slot, tanh)
+            store(scratch, slot + 1, forward)
             forward = forward * tanh
-            slot += 4
+            slot += 2
         doubts = doubts + (one - forward)
         backward = one
         for edge in range(stop - 1, start - 1, -1):
-            slot -= 4
-            new = load(scratch, slot + 3) * backward
-            backward = backward * load(scratch, slot + 2)
-            total = (load(scratch, slot) * (one + new)) / (load(scratch, slot + 1) * (one - new))
+            slot -= 2
+            new = load(scratch, slot + 1) * backward
+            backward = backward * load(scratch, slot)
+            # Working `above` and `below` out again is faster than storing them.
+            old, bit = select(fresh, zero, load(messages, edge)), indices[np.uint64(edge)]
+            total = (load(totals, bit) * (one - old) * (one + new)) / ((one + old) * (one - new))
             store(messages, edge, new)
-            store(totals, indices[np.uint64(edge)], select(less(total, tiny), zero, total))
+            store(totals, bit, select(less(total, tiny), zero, total))
     store(doubt, 0, doubts)
 
 
@@ -143,7 +142,7 @@ def decode_frames(
     for check in range(m):
         degree = max(degree, wide(indptr[check + 1] - indptr[check]))
     totals, messages = _aligned(n), _aligned(len(indices))
-    scratch, doubt = _aligned(4 * degree), _aligned(1)
+    scratch, doubt = _aligned(2 * degree), _aligned(1)
     parities, hard = np.zeros(m, np.uint16), np.zeros(n, np.uint16)
     ratios = np.empty(n, np.float32)
     frame_in = np.zeros(LANES, np.int64)

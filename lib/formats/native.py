@@ -50,7 +50,10 @@ def _array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
         raise ValueError(f"damaged, or not a Proto-Circle code file: it has no array {name!r}")
     if archive.getinfo(f"{name}.npy").file_size > MAX_BYTES:
         raise ValueError(f"damaged code file: {name!r} claims more than {MAX_BYTES} bytes")
-    if archive.getinfo(f"{name}.npy").compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+    if archive.getinfo(f"{name}.npy").compress_type not in (
+        zipfile.ZIP_STORED,
+        zipfile.ZIP_DEFLATED,
+    ):
         raise ValueError(f"damaged code file: {name!r} has an unknown compression")
     content = archive.read(f"{name}.npy")
     file = io.BytesIO(content)
