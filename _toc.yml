@@ -11,8 +11,13 @@ parts:
       - file: chapters/06-anchor-rates
       - file: chapters/07-simulations
       - file: chapters/verdict
+  - caption: Beyond the paper
+    chapters:
+      - file: chapters/08-sweeps
   - caption: Reference
     chapters:
+      - file: chapters/reference/sweeps
+      - file: chapters/experiment
       - file: chapters/reference/api
       - file: chapters/reference/formats
       - file: chapters/reference/benchmarks

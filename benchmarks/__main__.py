@@ -1,8 +1,8 @@
 import sys
 
-from . import decoder
+from . import decoder, sweeps
 
-BENCHMARKS = {"peers": decoder.peers, "threads": decoder.threads}
+BENCHMARKS = {"peers": decoder.peers, "threads": decoder.threads, "sweeps": sweeps.run}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):

@@ -20,6 +20,17 @@ def _book(args: argparse.Namespace) -> None:
     print(f"The book is at {build(args.out, args.full)}")
 
 
+def _sweep(args: argparse.Namespace) -> None:
+    from .book.sweep import sweep
+    from .book.sweep.study import plan
+
+    study = plan(args.notebook, args.grid, args.file, args.include)
+    rows = sweep(study, args.out, args.workers, args.scheduler, args.timeout)
+    print(f"{len(rows)} points: see {args.out / 'results.csv'} and {args.out / 'summary.png'}")
+    if failed := sum(row.error is not None for row in rows):
+        raise RuntimeError(f"{failed} of {len(rows)} points failed; run again to retry them")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="protocircle",
@@ -33,6 +44,30 @@ def _parser() -> argparse.ArgumentParser:
     book.add_argument("--out", type=Path, required=True, metavar="DIR", help="gets html/index.html")
     book.add_argument("--full", action="store_true", help="use the paper's sample sizes")
     book.set_defaults(run=_book)
+
+    sweep = commands.add_parser("sweep", help="run a notebook on a grid of parameters")
+    sweep.add_argument("notebook", nargs="?", type=Path, help="by default, the book's experiment")
+    sweep.add_argument(
+        "--grid", action="append", default=[], metavar="NAME=A,B", help="a parameter's values"
+    )
+    sweep.add_argument("--file", type=Path, metavar="STUDY", help="a YAML file that holds the grid")
+    sweep.add_argument("--out", type=Path, required=True, metavar="DIR", help="gets results.csv")
+    sweep.add_argument(
+        "--include",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a file that the notebook reads",
+    )
+    where = sweep.add_mutually_exclusive_group()
+    where.add_argument(
+        "--workers", type=int, metavar="N", help="local workers (default: the cores)"
+    )
+    where.add_argument("--scheduler", metavar="ADDRESS", help="an existing Dask scheduler")
+    sweep.add_argument(
+        "--timeout", type=int, default=3600, metavar="SECONDS", help="for each cell (default: 3600)"
+    )
+    sweep.set_defaults(run=_sweep)
     return parser
 
 

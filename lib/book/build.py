@@ -23,8 +23,9 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 def build(out: Path, full: bool = False, root: Path = _files.ROOT) -> Path:
     """Build the book in `root` into `out`, and return its first page.
 
-    A notebook's `protocircle` metadata may hold `full`, its parameters at the paper's sizes, and
-    `reads_results`, which makes it run last, on what the others recorded.
+    A notebook's `protocircle` metadata may hold `full`, its parameters at the paper's sizes;
+    `runs`, the other notebooks that it runs; and `reads_results`, which makes it run last, on
+    what the others recorded.
     """
     _claim(out)
     import matplotlib.font_manager  # noqa: F401  (its first import warns that it builds a cache)
@@ -32,47 +33,28 @@ def build(out: Path, full: bool = False, root: Path = _files.ROOT) -> Path:
     source, cache = out / "source", out / "executed" / ("paper" if full else "book")
     cache.mkdir(parents=True, exist_ok=True)
     shutil.rmtree(source, ignore_errors=True)
-    for path in [root / "_config.yml", root / "_toc.yml", *_files_in(root / "chapters")]:
+    for path in [root / "_config.yml", root / "_toc.yml", *_files.files_in(root / "chapters")]:
         target = source / path.relative_to(root)
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, target)
     notebooks = {path: nbformat.read(path, 4) for path in sorted(source.rglob("*.ipynb"))}
     order = sorted(notebooks, key=lambda path: "reads_results" in _settings(notebooks[path]))
-    library, results = fingerprint(root), dict[str, Any]()
+    versions = [metadata.version(package) for package in ("numpy", "scipy", "matplotlib")]
+    library, results = (_files.fingerprint(root), versions), dict[str, Any]()
     for number, path in enumerate(order, 1):
         settings = _settings(notebooks[path])
         parameters, inputs = dict(settings.get("full", {})) if full else {}, ""
         if "reads_results" in settings:
             parameters["results"], inputs = "results.json", json.dumps(results)
             _files.write(out / "results.json", inputs)
-        key = hashlib.sha256(path.read_bytes() + repr((library, parameters, inputs)).encode())
+        sources = [path, *(root / "chapters" / name for name in settings.get("runs", []))]
+        key = hashlib.sha256(repr((library, parameters, inputs)).encode())
+        key.update(b"".join(map(Path.read_bytes, sources)))
         label = f"[{number}/{len(order)}] {path.name}"
         done = _run(notebooks[path], parameters, key.hexdigest(), cache / path.name, out, label)
         results[path.stem] = recorded(done)
         nbformat.write(_for_print(done, full), path)
     return _render(source, out / "html")
-
-
-def fingerprint(root: Path = _files.ROOT) -> str:
-    """A digest of all that a notebook's results depend on, besides itself."""
-    digest = hashlib.sha256()
-    for folder in dict.fromkeys([_files.PACKAGE, root / "lib", root / "data"]):
-        for path in _files_in(folder):
-            digest.update(path.relative_to(folder).as_posix().encode() + path.read_bytes())
-    for package in ("numpy", "scipy", "matplotlib"):
-        digest.update(metadata.version(package).encode())
-    return digest.hexdigest()
-
-
-def _files_in(folder: Path) -> list[Path]:
-    return sorted(
-        path
-        for path in folder.rglob("*")
-        if path.is_file()
-        and not any(
-            p[0] == "." or p in ("__pycache__", "_shipped") for p in path.relative_to(folder).parts
-        )
-    )
 
 
 def _claim(out: Path) -> None:

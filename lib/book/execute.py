@@ -1,13 +1,19 @@
 """Running one notebook through papermill."""
 
 import logging
+import os
 import tempfile
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import papermill
+import psutil
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
 
 CELL_TIMEOUT = 3600  # seconds
 
@@ -18,10 +24,29 @@ def execute(
     folder: Path,
     progress: str | None = None,
     timeout: int = CELL_TIMEOUT,
+    threads: int | None = None,
+    cancelled: Callable[[], bool] = lambda: False,
 ) -> tuple[Any, str | None]:
-    """The notebook as executed in `folder`, as far as it got, and what stopped it, if anything."""
+    """The notebook as executed in `folder`, as far as it got, and what stopped it, if anything.
+
+    Once `cancelled` returns true, the kernel and its children are killed.
+    """
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    finished = threading.Event()
     with tempfile.TemporaryDirectory() as scratch:
+
+        class Kernel(AsyncKernelManager):
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+                # Always this interpreter, whatever kernels the user has registered.
+                self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+                # Kernels that start together race for TCP ports. A socket's path must be short.
+                if os.name == "posix" and len(scratch) < 90:
+                    self.transport, self.ip = "ipc", os.path.join(scratch, "k")
+                env = os.environ | ({"PROTOCIRCLE_THREADS": str(threads)} if threads else {})
+                await super().start_kernel(**options, env=env)
+                process = psutil.Process(getattr(self.provisioner, "pid"))  # noqa: B009
+                threading.Thread(target=_watch, args=(process, cancelled, finished)).start()
+
         output = Path(scratch, "executed.ipynb")
         try:
             done = papermill.execute_notebook(
@@ -33,6 +58,7 @@ def execute(
                 progress_bar={"desc": progress, "leave": False} if progress else False,
                 request_save_on_cell_execute=False,
                 execution_timeout=timeout,
+                kernel_manager_class=Kernel,
                 # papermill's own `cwd` would change the folder of this whole process.
                 resources={"metadata": {"path": str(folder)}},
                 extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
@@ -42,8 +68,26 @@ def execute(
             problem: str | None = _describe(done, error)
         else:
             problem = None
+        finally:
+            finished.set()
     done.metadata.pop("papermill", None)  # it holds the scratch folder's path
+    # After `sys.exit(0)` in a cell, papermill returns a half-run notebook as if all were well.
+    states = {cell.metadata.get("papermill", {}).get("status") for cell in done.cells}
+    if problem is None and states & {"pending", "running", "failed"}:
+        problem = "stopped before its last cell"
     return done, problem
+
+
+def _watch(
+    kernel: psutil.Process, cancelled: Callable[[], bool], finished: threading.Event
+) -> None:
+    while not finished.wait(0.1):
+        if cancelled():
+            with suppress(psutil.NoSuchProcess):
+                for process in [kernel, *kernel.children(recursive=True)]:
+                    with suppress(psutil.NoSuchProcess):
+                        process.kill()
+            return
 
 
 def cell_name(notebook: Any, cell: Any) -> str:

@@ -62,11 +62,13 @@ def test_only_what_changed_runs_again(root, tmp_path, capsys, no_rendering):
     assert '"area": 81' in (tmp_path / "out" / "results.json").read_text()
 
 
-def test_a_change_in_lib_changes_the_fingerprint(root):
-    before = builder.fingerprint(root)
+def test_a_change_in_lib_changes_the_fingerprint(root, monkeypatch):
+    monkeypatch.setattr(_files, "PACKAGE", root / "lib")
     (root / "lib").mkdir()
-    (root / "lib" / "new.py").write_text("")
-    assert builder.fingerprint(root) != before
+    (root / "lib" / "module.py").write_text("a = 1")
+    before = _files.fingerprint(root)
+    (root / "lib" / "module.py").write_text("a = 2")
+    assert _files.fingerprint(root) != before
 
 
 @pytest.mark.parametrize(

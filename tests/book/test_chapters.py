@@ -18,7 +18,12 @@ def test_stored_clean_with_parameters_that_are_used(path):
     assert "parameters" in first.metadata.tags
 
     # Literals only: a value derived in this cell would ignore an override.
-    defaults = {s.targets[0].id: ast.literal_eval(s.value) for s in ast.parse(first.source).body}
+    defaults = {
+        (line.target if isinstance(line, ast.AnnAssign) else line.targets[0]).id: ast.literal_eval(
+            line.value
+        )
+        for line in ast.parse(first.source).body
+    }
     assert set(notebook.metadata.get("protocircle", {}).get("full", {})) <= set(defaults)
     body = ast.parse("\n".join(cell.source for cell in rest))
     names = [node for node in ast.walk(body) if isinstance(node, ast.Name)]

@@ -1,0 +1,86 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from lib.book.sweep.study import plan
+
+STUDY = """\
+# für alle
+grid:
+  code: [C2, no, [[3, 3]]]
+  p: [1e-3, .5]
+  frames: 1e3
+  seed: 010, 11
+"""
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_a_study_reads_as_people_type_it(tmp_path, encoding, newline):
+    (tmp_path / "s.yml").write_text(STUDY, encoding, newline=newline)
+    assert plan(None, [], tmp_path / "s.yml").grid == {
+        "code": ["C2", "no", [[3, 3]]],
+        "p": [0.001, 0.5],
+        "frames": [1000],
+        "seed": [10, 11],
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "needs a `grid:`"),
+        ("gird:\n  p: 1", "did you mean 'grid'"),
+        ("grid:\n  p: 1\n  p: 2", "line 3: p is given twice"),
+        ("grid:\n  p: [1,\n", "line 3"),
+        ("grid:\n  p:\n", "line 2: a value is missing"),
+        ("grid:\n  code: [&a [*a]]", "alias"),
+        ("grid:\n  p: !!python/object/apply:exit [x]", "p must be a number"),
+    ],
+)
+def test_a_bad_study_is_refused(tmp_path, text, cause):
+    (tmp_path / "s.yml").write_text(text)
+    with pytest.raises(ValueError, match=re.escape(cause)):
+        plan(None, [], tmp_path / "s.yml")
+
+
+@pytest.mark.parametrize(
+    ("grids", "cause"),
+    [
+        (["frmes=1"], "did you mean 'frames'"),
+        (["frames=1.5"], "frames must be a whole number"),
+        (["p=abc"], "p must be a number"),
+        (["p=nan"], "p must be a number"),
+        (["p=0.1,,0.2"], "no empty value"),
+        (["p"], "NAME=VALUE"),
+        (["p=0.1", "p=0.2"], "twice"),
+        ([f"{n}={','.join(map(str, range(500)))}" for n in ("p", "seed", "frames")], "125,000,000"),
+    ],
+)
+def test_a_bad_grid_is_refused(grids, cause):
+    with pytest.raises(ValueError, match=cause):
+        plan(None, grids, None)
+
+
+def test_a_derived_parameter_is_refused(notebook):
+    with pytest.raises(ValueError, match="derives b from a"):
+        plan(notebook("a = 1\nb = 2 * a"), ["a=2"], None)
+
+
+def test_a_chapter_is_found_from_any_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert len(plan(Path("chapters/04-proto-circle.ipynb"), ["K=1,5,5"], None).points) == 2
+
+
+def test_keys_follow_what_the_results_depend_on(notebook):
+    def key(*grids, body="1"):
+        return plan(notebook("a = 1\nfile = 'in.txt'", body), grids, None).points[0].key
+
+    Path("in.txt").write_text("one")
+    first = key()
+    assert key("a=1.0") == first
+    assert key("a=2") != first
+    assert key(body="2") != first
+    Path("in.txt").write_text("two")
+    assert key() != first
