@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .code import Code
     from .construction import build_code
     from .decoding import Decoded, decode
+    from .design import design_code
     from .formats import load_code, save_code
     from .protographs.density import threshold
     from .simulation import ErrorRates, error_rates, minimum_rates
@@ -29,6 +30,7 @@ __all__ = [
     "binary_entropy",
     "build_code",
     "decode",
+    "design_code",
     "error_rates",
     "load_code",
     "minimum_rates",
@@ -43,6 +45,7 @@ _HOMES = {
     "code": ("Code",),
     "construction": ("build_code",),
     "decoding": ("Decoded", "decode"),
+    "design": ("design_code",),
     "formats": ("load_code", "save_code"),
     "protographs.density": ("threshold",),
     "simulation": ("ErrorRates", "error_rates", "minimum_rates"),

@@ -24,8 +24,13 @@ def count(threads: int | None) -> int:
     return os.cpu_count() or 1
 
 
-def each(function: Callable[[T], R], items: Iterable[T], threads: int | None = None) -> list[R]:
-    """`map`, in order, on several threads."""
+def each(
+    function: Callable[[T], R],
+    items: Iterable[T],
+    threads: int | None = None,
+    on_error: Callable[[], None] = lambda: None,
+) -> list[R]:
+    """`map`, in order, on several threads. `on_error` can tell long calls to end, as on Ctrl-C."""
     items = list(items)
     workers = min(count(threads), len(items))
     if workers <= 1:
@@ -33,5 +38,8 @@ def each(function: Callable[[T], R], items: Iterable[T], threads: int | None = N
     pool = ThreadPoolExecutor(workers)
     try:
         return list(pool.map(function, items))
+    except BaseException:
+        on_error()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from ._validate import Bits, Floats, Integers
 from .code import Code
 
-PATIENCE = 5  # iterations without progress after which the way up tries the next length
-STRIDE = 1 / 8  # of the way up, in √n bits
+PATIENCE = 8  # iterations without progress after which the way up tries the next length
+LONG_PATIENCE = 30  # the same on the way down
+STRIDE = 1 / 4  # of the way up, in √n bits
 WINDOW = 2  # of the way down, in ⁴√n bits
 
 
@@ -42,7 +43,7 @@ def shortest_prefixes(
 
     Success is not monotone in the length, which rules out bisection. The exhaustive scan runs the
     full decoder at every length on the way up. The quick one goes up in strides and leaves a
-    length as soon as the decoder stalls; it then walks back down with the full decoder, until a
+    length as soon as the decoder stalls; it then walks back down with more patience, until a
     whole window of lengths has failed. Every attempt starts afresh, so in both cases
     `code.decode` succeeds at the length found.
     """
@@ -64,5 +65,5 @@ def shortest_prefixes(
     if not exhaustive:
         window = max(step, WINDOW * code.n**0.25)
         for m in lengths[::-1]:
-            attempt(m, (m < found) & (found <= m + window), None)
+            attempt(m, (m < found) & (found <= m + window), LONG_PATIENCE)
     return found

@@ -109,7 +109,9 @@ def _describe(notebook: Any, error: Exception) -> str:
     else:
         cause = f"{type(error).__name__}: {error}"
     cause = cause.strip().partition("\n")[0]
-    for cell in notebook.cells:
-        if cell.metadata.get("papermill", {}).get("status") in ("failed", "running"):
-            return f"{cell_name(notebook, cell)}: {cause}"
-    return cause
+    # papermill marks a cell that timed out as completed, so take the last one that began.
+    states = [(cell.metadata.get("papermill", {}).get("status"), cell) for cell in notebook.cells]
+    failed = [cell for state, cell in states if state in ("failed", "running")]
+    begun = [cell for _, cell in states if cell.metadata.get("papermill", {}).get("start_time")]
+    culprits = failed[:1] or begun[-1:]
+    return f"{cell_name(notebook, culprits[0])}: {cause}" if culprits else cause

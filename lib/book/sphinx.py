@@ -10,8 +10,18 @@ MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 
 def setup(app: Any) -> dict[str, bool]:
     app.connect("build-finished", _copy_assets)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     app.add_css_file("book.css")
     return {"parallel_read_safe": True}
+
+
+def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Jupyter Book adds Thebe's script twice, which is an error in a browser. Nothing uses it."""
+    context["script_files"] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename}{script.attributes}"
+    ]
 
 
 def _copy_assets(app: Any, error: Exception | None) -> None:

@@ -14,7 +14,8 @@ from . import baselines
 from .peg import lift
 from .proto_circle import proto_circle
 
-SCHEMES = ("proto-circle", "ldpca", "accumulator", "cycle-only", "exhaustive", "rateless")
+CHAINED = ("proto-circle", "weighted", "accumulator")
+SCHEMES = (*CHAINED, "ldpca", "cycle-only", "exhaustive", "rateless")
 
 
 def build_code(
@@ -36,6 +37,7 @@ def build_code(
 
     - `"proto-circle"`: the paper's, with K = `candidates` and the best of `repeats` runs;
       `six_cycles` breaks ties by cycles of length 6, in a time that grows as n².
+    - `"weighted"`: beyond the paper; cycles of any length count, the more the lighter their bits.
     - `"ldpca"`: a regular accumulator, through the rows in type order.
     - `"accumulator"`: the types of `chain`, with random partners.
     - `"cycle-only"`: Proto-Circle with no regard for types.
@@ -61,7 +63,7 @@ def build_code(
     if min_length is None:
         min_length = min(m, max(1, n // 32))
     min_length = _validate.integer("min_length", min_length, 1, m)
-    if scheme not in ("proto-circle", "accumulator"):
+    if scheme not in CHAINED:
         chain = []
     elif chain is None:
         chain = best_chain(types)
@@ -69,6 +71,8 @@ def build_code(
         merges = proto_circle(
             mother, len(types), chain, min_length, seed, candidates, repeats, six_cycles
         )
+    elif scheme == "weighted":
+        merges = proto_circle(mother, len(types), chain, min_length, seed, weighted=True)
     elif scheme == "ldpca":
         merges = baselines.ldpca(range(m), min_length)
     elif scheme == "accumulator":

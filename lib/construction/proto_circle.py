@@ -11,6 +11,7 @@ from ..cycles import four_cycles, six_cycles
 from ..protographs import Merge, intermediate
 from .pairing import greedy_pairs
 from .stream import Stream, below, shuffled, stream
+from .weighted import weighted_match
 
 MAX_REPAIR = 1024  # pairs in one assignment problem, whose cost matrix is dense
 
@@ -86,6 +87,7 @@ def proto_circle(
     candidates: int = 20,
     repeats: int = 10,
     six: bool = False,
+    weighted: bool = False,
 ) -> Integers:
     """The merges that take a mother with so many check types down to `min_length` checks.
 
@@ -105,7 +107,10 @@ def proto_circle(
     while len(alive) > min_length:
         stage = next(stages, None)
         left, right = (alive[:0], alive) if stage is None else (rows[stage[0]], rows[stage[1]])
-        pairs = match(H, left, right, state, candidates, repeats, bool(six))
+        if weighted:
+            pairs = weighted_match(H, left, right, state)
+        else:
+            pairs = match(H, left, right, state, candidates, repeats, bool(six))
         merges.append(pairs)
         H, alive = merged(H, pairs), np.setdiff1d(alive, pairs[:, 1])
     return np.concatenate(merges)[: m - min_length]

@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from .. import _threads, _validate
 from .._validate import Floats, Integers
-from . import Merge, as_protograph, daughter
+from . import Merge, as_protograph, daughter, screen
 from .density import bisect, decodes
 
 MARGIN = 1e-4  # what a rival must gain on the incumbent: ties go to the incumbent
 COARSE = 0.3  # the LLR grid of differential evolution, which ranks thousands of candidates
+MAX_EXACT = 6  # check types among which density evolution, not its estimate, chooses a merge
 WEIGHT, CROSSOVER = 0.5, 0.9  # of differential evolution; the paper gives neither
 
 
@@ -35,6 +36,10 @@ def best_chain(protograph: ArrayLike) -> list[Merge]:
     while len(alive) > 1:
         options = list(combinations(alive, 2))
         best, record = options[0], 0.0
+        if len(alive) > MAX_EXACT:
+            rivals = {merge: daughter(types, [*chain, merge]) for merge in options}
+            options = [max(options, key=lambda m: screen.bearable(rivals[m], 100, screen.tables()))]
+            best = options[0]
         for merge in options if len(options) > 1 else []:
             rival = daughter(types, [*chain, merge])
             if decodes(rival, record + MARGIN):

@@ -1,6 +1,7 @@
 """The build, on a two-page book of its own."""
 
 import shutil
+from html import unescape
 
 import nbformat
 import pytest
@@ -43,7 +44,7 @@ def no_rendering(monkeypatch):
 def test_results_reach_the_last_page_and_pages_name_their_size(root, tmp_path):
     html = builder.build(tmp_path / "out", root=root).parent / "chapters"
     assert "smaller samples" in (html / "one.html").read_text()
-    assert "area&quot;: 4" in (html / "last.html").read_text()
+    assert '"area": 4' in unescape((html / "last.html").read_text())
 
 
 def test_only_what_changed_runs_again(root, tmp_path, capsys, no_rendering):

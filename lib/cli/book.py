@@ -1,28 +1,19 @@
-"""The `protocircle` command: arguments and messages. Each command imports what it needs."""
+"""The commands that run notebooks."""
 
 import argparse
-import sys
-from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
-
-from . import __version__
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+from typing import Any
 
 
 def _book(args: argparse.Namespace) -> None:
-    from .book.build import build
+    from ..book.build import build
 
     print(f"The book is at {build(args.out, args.full)}")
 
 
 def _sweep(args: argparse.Namespace) -> None:
-    from .book.sweep import sweep
-    from .book.sweep.study import plan
+    from ..book.sweep import sweep
+    from ..book.sweep.study import plan
 
     study = plan(args.notebook, args.grid, args.file, args.include)
     rows = sweep(study, args.out, args.workers, args.scheduler, args.timeout)
@@ -31,15 +22,7 @@ def _sweep(args: argparse.Namespace) -> None:
         raise RuntimeError(f"{failed} of {len(rows)} points failed; run again to retry them")
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="protocircle",
-        description="Rate-adaptive LDPC codes for compression with side information.",
-        epilog="Exit status: 0 on success, 1 if a run or decoding fails, 2 on bad input.",
-    )
-    parser.add_argument("--version", action="version", version=f"protocircle {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-
+def add(commands: Any) -> None:
     book = commands.add_parser("book", help="run the chapters and render the book")
     book.add_argument("--out", type=Path, required=True, metavar="DIR", help="gets html/index.html")
     book.add_argument("--full", action="store_true", help="use the paper's sample sizes")
@@ -68,17 +51,3 @@ def _parser() -> argparse.ArgumentParser:
         "--timeout", type=int, default=3600, metavar="SECONDS", help="for each cell (default: 3600)"
     )
     sweep.set_defaults(run=_sweep)
-    return parser
-
-
-def main(arguments: Sequence[str] | None = None) -> int:
-    args = _parser().parse_args(arguments)
-    try:
-        args.run(args)
-    except (ValueError, TypeError, OSError, RuntimeError) as error:
-        print("protocircle:", " ".join(str(error).splitlines()), file=sys.stderr)
-        return 1 if isinstance(error, RuntimeError) else 2
-    except KeyboardInterrupt:
-        print("protocircle: interrupted", file=sys.stderr)
-        return 130
-    return 0

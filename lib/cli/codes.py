@@ -1,0 +1,65 @@
+"""The commands that make and describe codes."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from .. import _files
+
+CODE = "a shipped name or a file"
+
+
+def _design(args: argparse.Namespace) -> None:
+    from .. import design_code, load_code, save_code
+
+    if args.out.suffix != ".npz":
+        raise ValueError(f"--out must end in .npz, not {args.out.name}; convert it afterwards")
+    _files.check_target(args.out, args.force)
+    checkpoint = args.out.with_name(f"{args.out.name}.checkpoint.json")
+    code = design_code(
+        args.length,
+        args.entropy,
+        mother=args.mother and load_code(args.mother).mother,
+        minutes=args.minutes,
+        seed=args.seed,
+        checkpoint=checkpoint,
+        progress=sys.stderr.isatty(),
+    )
+    save_code(code, args.out, overwrite=args.force)
+    print(f"{args.out}: n = {code.n}, codewords of {code.min_length} to {code.length} bits")
+    if code.info["design"]["complete"]:
+        checkpoint.unlink(missing_ok=True)
+    else:
+        print("Time ran out, so this is the best code so far. Add --force to go on from here.")
+
+
+def _info(args: argparse.Namespace) -> None:
+    from .. import load_code
+    from ..describe import describe
+
+    print(describe(load_code(args.code)))
+
+
+def add(commands: Any) -> None:
+    design = commands.add_parser("design", help="search for a code for your length and entropies")
+    start = design.add_mutually_exclusive_group(required=True)
+    start.add_argument("--length", type=int, metavar="N", help="source bits in a block")
+    start.add_argument("--mother", metavar="CODE", help="keep this matrix, and choose its merges")
+    design.add_argument(
+        "--entropy",
+        type=float,
+        nargs=2,
+        default=[0.1, 0.9],
+        metavar=("LOW", "HIGH"),
+        help="the range of H(X|Y) that matters (default: 0.1 0.9)",
+    )
+    design.add_argument("--out", type=Path, required=True, metavar="FILE", help="an .npz file")
+    design.add_argument("--minutes", type=float, default=5, help="the time budget (default: 5)")
+    design.add_argument("--seed", type=int, default=0, help="(default: 0)")
+    design.add_argument("--force", action="store_true", help="replace an existing file")
+    design.set_defaults(run=_design)
+
+    info = commands.add_parser("info", help="describe a code")
+    info.add_argument("code", metavar="CODE", help=CODE)
+    info.set_defaults(run=_info)

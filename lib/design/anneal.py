@@ -1,0 +1,179 @@
+"""Simulated annealing over a mother protograph and its chain of merges together.
+
+Check type k is merged into `parent[k]` < k, last type first, so the first k types are what is
+left at the anchor rate k/columns. Every chain has that form once its types are renumbered. A
+check type with a single edge is a revealed bit type, which the search may so place at any rate.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._jit import kernel
+from .._validate import Floats, Integers
+from ..construction.stream import Stream, below, stream
+from ..protographs import Merge, screen
+
+MAX_ENTRY = 3
+HOT, COLD = 4e-4, 1e-5  # temperatures, in bits of mean gap
+SLOPE = 0.8  # the threshold that an iteration to spare is worth, times the iterations, roughly
+SLICE = 500  # steps between two returns to Python, which hears Ctrl-C
+
+
+@dataclass(frozen=True)
+class Guards:
+    """What keeps a protograph usable at a finite length, which thresholds alone ignore."""
+
+    iterations: int  # a long, narrow tunnel is closed by the noise of a short block
+    max_degree: int  # heavy columns crowd the few checks of a low rate with short cycles
+    max_twos: int  # columns of degree 2 form light codewords once they outnumber the checks
+
+
+@dataclass(frozen=True)
+class Candidate:
+    protograph: list[list[int]]
+    chain: list[Merge]
+    estimate: float  # of the mean gap at infinite length
+
+
+def anneal(
+    shape: tuple[int, int],
+    entropies: Floats,
+    guards: Guards,
+    steps: int,
+    seed: int,
+    stop: Callable[[], bool] = lambda: False,
+) -> Candidate:
+    """A protograph and chain with a small mean gap at these entropies; `stop` ends it early."""
+    state, (rows, columns) = stream(seed), shape
+    types = np.zeros(shape, np.int64)
+    for edge in range(3 * columns):
+        types[edge % rows, edge // 3] += 1
+    parent = np.array([k - (1 << k.bit_length() >> 1) for k in range(rows)])  # a balanced tree
+    limits = (guards.iterations, guards.max_degree, guards.max_twos)
+    borne = np.zeros(rows + 1)
+    temperatures = np.geomspace(HOT, COLD, max(steps, 1))
+    for start in range(0, len(temperatures), SLICE):
+        part = temperatures[start : start + SLICE]
+        gap = _anneal(types, parent, borne, entropies, limits, part, screen.tables(), state)
+        if stop():
+            break
+    return Candidate(types.tolist(), [(int(parent[k]), k) for k in range(rows - 1, 0, -1)], gap)
+
+
+@kernel
+def _mean_gap(borne: Floats, columns: int, entropies: Floats) -> float:
+    """`borne[k]` is the entropy that k check types bear. Between anchors, go in a straight line."""
+    total, k = 0.0, 1
+    for entropy in entropies:
+        while k < len(borne) and borne[k] < entropy:
+            k += 1
+        if k < len(borne):
+            rate = (k - (borne[k] - entropy) / (borne[k] - borne[k - 1])) / columns
+        else:  # bits must be revealed, and tell less than they cost
+            rate = (k - 1) / columns + 2 * (entropy - borne[-1])
+        total += rate - entropy
+    return total / len(entropies)
+
+
+@kernel
+def _mutate(types: Integers, parent: Integers, state: Stream) -> None:
+    rows, columns = types.shape
+    for _ in range(1 + (below(state, 4) == 0)):
+        move, row, column = below(state, 16), below(state, rows), below(state, columns)
+        used = np.flatnonzero(types[:, column] > 0)
+        old = used[below(state, len(used))]
+        if move < 2:
+            types[row, column] += 1
+        elif move < 4:
+            types[old, column] -= 1
+        elif move < 14:
+            types[old, column] -= 1
+            types[row, column] += 1
+            others = np.flatnonzero(types[row] > 0)
+            other = others[below(state, len(others))]
+            if move < 9:  # exchange two edges, which keeps every degree
+                types[row, other] -= 1
+                types[old, other] += 1
+        elif move == 14 and row:
+            parent[row] = below(state, row)
+        elif row > 1 and parent[row] != row - 1:  # exchange two merges
+            types[row - 1 : row + 1] = types[row - 1 : row + 1][::-1].copy()
+            parent[row - 1], parent[row] = parent[row], parent[row - 1]
+            for k in range(row + 1, rows):
+                if row - 1 <= parent[k] <= row:
+                    parent[k] = 2 * row - 1 - parent[k]
+
+
+@kernel
+def _allowed(types: Integers, max_degree: int, max_twos: int) -> bool:
+    degrees = types.sum(axis=0)
+    if degrees.min() < 2 or degrees.max() > max_degree or (degrees == 2).sum() > max_twos:
+        return False
+    return bool(types.max() <= max(MAX_ENTRY, 2 * max_degree // len(types))) and bool(
+        types.sum(axis=1).min() > 0
+    )
+
+
+@kernel
+def _daughters(types: Integers, parent: Integers) -> Integers:
+    """Entry k, in its first k rows, is the protograph with k check types."""
+    rows, columns = types.shape
+    result = np.empty((rows + 1, rows, columns), np.int64)
+    for k in range(rows, 0, -1):
+        source = types if k == rows else result[k + 1]
+        for row in range(k):
+            merged = k < rows and row == parent[k]
+            for column in range(columns):
+                result[k, row, column] = source[row, column] + (source[k, column] if merged else 0)
+    return result
+
+
+@kernel
+def _differing(a: Integers, b: Integers, anchors: Integers) -> Integers:
+    differs = np.zeros(len(anchors), np.bool_)
+    for i, k in enumerate(anchors):
+        differs[i] = (a[k, :k] != b[k, :k]).any()
+    return anchors[differs]
+
+
+@kernel
+def _anneal(
+    types: Integers,
+    parent: Integers,
+    borne: Floats,
+    entropies: Floats,
+    limits: tuple[int, int, int],
+    temperatures: Floats,
+    table: Floats,
+    state: Stream,
+) -> float:
+    """A step for each temperature, in place. Returns the mean gap at the end."""
+    (rows, columns), (iterations, max_degree, max_twos) = types.shape, limits
+    anchors = np.arange(min(rows, max(1, int(entropies[0] * columns))), rows + 1)
+    current = _daughters(types, parent)
+    for k in anchors:
+        borne[k] = screen.bearable(current[k, :k], iterations, table, borne[k])
+    gap = _mean_gap(borne, columns, entropies)
+    for temperature in temperatures:
+        new_types, new_parent = types.copy(), parent.copy()
+        _mutate(new_types, new_parent, state)
+        if not _allowed(new_types, max_degree, max_twos):
+            continue
+        bar = gap - temperature * np.log((1 + below(state, 2**30)) / 2**30)
+        trial, guess = _daughters(new_types, new_parent), borne.copy()
+        changed = _differing(current, trial, anchors)
+        # One run at each incumbent threshold rejects most candidates without a root search.
+        for k in changed:
+            spare = screen.spare(trial[k, :k], borne[k], iterations, table)
+            guess[k] += SLOPE * min(spare, 1.0) / iterations * np.sqrt(borne[k] * (1.05 - borne[k]))
+        if _mean_gap(guess, columns, entropies) > bar + temperature:
+            continue
+        for k in changed:
+            guess[k] = screen.bearable(trial[k, :k], iterations, table, guess[k])
+        new_gap = _mean_gap(guess, columns, entropies)
+        if new_gap <= bar:
+            types[:], parent[:], borne[:] = new_types, new_parent, guess
+            current, gap = trial, new_gap
+    return gap

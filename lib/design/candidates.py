@@ -1,0 +1,97 @@
+"""The ladders among which a design chooses, and what it costs to make them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from .._validate import Matrix
+from ..code import Code
+from ..construction import lift, reveal_order
+from ..construction.proto_circle import proto_circle
+from ..construction.stream import below, stream
+from .anneal import Guards, anneal
+
+Recipe = dict[str, Any]
+LOWEST = 128  # a ladder goes down to n / LOWEST bits
+
+
+@dataclass(frozen=True)
+class Protographs:
+    """Annealed protographs, each under its own guards, for a length and a range of entropies."""
+
+    n: int
+    low: float
+    high: float
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """A low range needs more columns, to have several anchor rates inside it."""
+        rate = self.high + 0.04 + 3 / math.sqrt(self.n)  # nearly every frame needs less
+        columns = 16 if rate > 0.4 else 32 if rate > 0.2 else 64
+        while columns > 4 and self.n < 16 * columns:
+            columns //= 2
+        return min(columns, math.ceil(rate * columns)), columns
+
+    @property
+    def iterations(self) -> float:
+        return float(66 * (self.n / 1024) ** 0.12)
+
+    @property
+    def step_cost(self) -> float:
+        """Seconds for a step of annealing."""
+        rows, columns = self.shape
+        return 1e-5 + 3e-8 * self.iterations * rows * columns * (1 - self.low) * (rows + 8) / 24
+
+    def recipe(self, seed: int, seconds: float, stop: Callable[[], bool]) -> Recipe:
+        (rows, columns), state = self.shape, stream(seed)
+
+        def around(value: float) -> int:
+            return round(value * (0.8 + below(state, 46) / 100))
+
+        # Found by trial at n = 1024 to 16,384. A short lifting has no room for heavy columns.
+        degree = min(14 * (self.n / 1024) ** 0.2, math.sqrt(self.n * rows / columns) / 2)
+        twos = min(0.35, self.low + 0.02 + 0.13 * (self.high - self.low)) * columns
+        guards = Guards(around(self.iterations), max(4, around(degree)), around(twos))
+        # Frames vary in their own entropy, and a short one acts as if the channel were worse.
+        spread = 0.8 / math.sqrt(self.n)
+        entropies = np.linspace(self.low - spread, self.high + 3 * spread, 64).clip(0.01, 0.95)
+        steps = math.ceil(seconds / self.step_cost)
+        found = anneal(self.shape, entropies, guards, steps, seed, stop)
+        return {"scheme": "weighted", "seed": seed, "guards": asdict(guards)} | asdict(found)
+
+    def build(self, recipe: Recipe) -> Code:
+        """For any n: lift a little too far, drop the surplus bits, and merge surplus checks."""
+        types, n = np.array(recipe["protograph"]), self.n
+        mother = lift(types, -(-n // types.shape[1]), recipe["seed"])[:, :n]
+        ladder = _ladder(mother, len(types), recipe)
+        if (surplus := mother.shape[0] - n) > 0:
+            alive = np.setdiff1d(np.arange(mother.shape[0]), ladder.merges[:surplus, 1])
+            ladder = Code(ladder.matrix(n), np.searchsorted(alive, ladder.merges[surplus:]))
+        return Code(ladder.mother, ladder.merges, reveal_order(ladder.mother), recipe)
+
+
+@dataclass(frozen=True)
+class Mother:
+    """Ladders on a given matrix. Its check types are unknown, so several are tried."""
+
+    matrix: Matrix
+
+    def recipe(self, seed: int, seconds: float, stop: Callable[[], bool]) -> Recipe:
+        m = self.matrix.shape[0]
+        options = [types for types in (2, 1, 4) if m % types == 0]
+        types = options[seed % len(options)]
+        chain = {1: [], 2: [(0, 1)], 4: [(0, 2), (1, 3), (0, 1)]}[types]
+        return {"scheme": "weighted", "seed": seed, "check_types": types, "chain": chain}
+
+    def build(self, recipe: Recipe) -> Code:
+        merges = _ladder(self.matrix, recipe["check_types"], recipe).merges
+        return Code(self.matrix, merges, reveal_order(self.matrix), recipe)
+
+
+def _ladder(mother: Matrix, types: int, recipe: Recipe) -> Code:
+    shortest = min(mother.shape[0], max(1, mother.shape[1] // LOWEST))
+    merges = proto_circle(mother, types, recipe["chain"], shortest, recipe["seed"], weighted=True)
+    return Code(mother, merges)
