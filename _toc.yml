@@ -14,11 +14,15 @@ parts:
   - caption: Beyond the paper
     chapters:
       - file: chapters/08-sweeps
+      - file: chapters/09-joint-design
+      - file: chapters/10-real-data
+      - file: chapters/11-feedback
   - caption: Reference
     chapters:
+      - file: chapters/reference/codec
+      - file: chapters/reference/formats
       - file: chapters/reference/sweeps
       - file: chapters/experiment
       - file: chapters/reference/api
-      - file: chapters/reference/formats
       - file: chapters/reference/benchmarks
       - file: chapters/reference/architecture

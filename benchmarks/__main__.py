@@ -1,8 +1,16 @@
 import sys
 
-from . import decoder, sweeps
+from . import codec, decoder, long_codes, sweeps
 
-BENCHMARKS = {"peers": decoder.peers, "threads": decoder.threads, "sweeps": sweeps.run}
+BENCHMARKS = {
+    "peers": decoder.peers,
+    "threads": decoder.threads,
+    "kernel": long_codes.kernel,
+    "scan": long_codes.scan,
+    "construction": long_codes.construction,
+    "codec": codec.run,
+    "sweeps": sweeps.run,
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):

@@ -11,9 +11,12 @@ if TYPE_CHECKING:
     from .book.results import record
     from .channels import BSC, AsymmetricChannel, GaussianChannel, binary_entropy
     from .code import Code
+    from .codec import Report, decode_file, encode_file, extract_file
+    from .codec.blocks import DecodingError
     from .construction import build_code
     from .decoding import Decoded, decode
     from .design import design_code
+    from .feedback import Receiver, Sender
     from .formats import load_code, save_code
     from .protographs.density import threshold
     from .simulation import ErrorRates, error_rates, minimum_rates
@@ -25,13 +28,20 @@ __all__ = [
     "AsymmetricChannel",
     "Code",
     "Decoded",
+    "DecodingError",
     "ErrorRates",
     "GaussianChannel",
+    "Receiver",
+    "Report",
+    "Sender",
     "binary_entropy",
     "build_code",
     "decode",
+    "decode_file",
     "design_code",
+    "encode_file",
     "error_rates",
+    "extract_file",
     "load_code",
     "minimum_rates",
     "record",
@@ -43,9 +53,12 @@ _HOMES = {
     "book.results": ("record",),
     "channels": ("BSC", "AsymmetricChannel", "GaussianChannel", "binary_entropy"),
     "code": ("Code",),
+    "codec": ("Report", "decode_file", "encode_file", "extract_file"),
+    "codec.blocks": ("DecodingError",),
     "construction": ("build_code",),
     "decoding": ("Decoded", "decode"),
     "design": ("design_code",),
+    "feedback": ("Receiver", "Sender"),
     "formats": ("load_code", "save_code"),
     "protographs.density": ("threshold",),
     "simulation": ("ErrorRates", "error_rates", "minimum_rates"),

@@ -104,3 +104,18 @@ def beliefs(llr: ArrayLike, x: ArrayLike, reach: float) -> Figure:
     ax.set(ylim=(-reach, reach), xlabel="source bit and its true value", ylabel="LLR (nats)")
     ax.spines[["top", "right"]].set_visible(False)
     return figure
+
+
+def pictures(x: ArrayLike, y: ArrayLike, name: str) -> Figure:
+    """A picture, its side information, and the size of their difference."""
+    figure, axes = style.panels(3, 2.35)
+    error = np.atleast_3d(np.abs(np.asarray(x, float) - np.asarray(y, float))).mean(axis=2)
+    for ax, image, title in zip(axes, (x, y), ("X: left view", f"Y: {name}"), strict=False):
+        ax.imshow(np.asarray(image), cmap="gray", vmin=0, vmax=255)
+        ax.set_title(title, fontsize=10)
+    shown = axes[2].imshow(error, cmap="magma", vmin=0, vmax=64)
+    axes[2].set_title(f"|X − Y|, mean {error.mean():.1f}", fontsize=10)
+    figure.colorbar(shown, axes[2].inset_axes((1.04, 0, 0.04, 1)), label="levels", extend="max")
+    for ax in axes:
+        ax.set_axis_off()
+    return figure

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from . import book, codes
+from . import book, codec, codes
 
 
 class _Parser(argparse.ArgumentParser):
@@ -22,7 +22,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"protocircle {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for group in (book, codes):
+    for group in (book, codec, codes):
         group.add(commands)
     return parser
 

@@ -1,7 +1,8 @@
-"""The commands that make and describe codes."""
+"""The commands that make, describe and convert codes."""
 
 import argparse
 import sys
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,25 @@ def _info(args: argparse.Namespace) -> None:
     print(describe(load_code(args.code)))
 
 
+def _convert(args: argparse.Namespace) -> None:
+    from ..formats import load_code, merge_list, save_code
+
+    code = load_code(args.source)
+    as_json = args.out.suffix.lower() == ".json"
+    written = args.merges if as_json and len(code.merges) else None
+    if args.merges and not written:
+        code = load_code(args.source, args.merges)
+    with warnings.catch_warnings(record=True) as losses:
+        warnings.simplefilter("always")
+        save_code(code, args.out, merges=written, overwrite=args.force)
+    also = f" and {written or merge_list(args.out)}" if as_json and len(code.merges) else ""
+    print(f"Wrote {args.out}{also}: n = {code.n}, {code.mother.shape[0]} checks.")
+    for loss in losses:
+        print(f"{loss.message}.")
+    if "punctured_base_columns" in code.info:
+        print("Puncturing belongs to channel coding: every column is kept as a source bit.")
+
+
 def add(commands: Any) -> None:
     design = commands.add_parser("design", help="search for a code for your length and entropies")
     start = design.add_mutually_exclusive_group(required=True)
@@ -63,3 +83,15 @@ def add(commands: Any) -> None:
     info = commands.add_parser("info", help="describe a code")
     info.add_argument("code", metavar="CODE", help=CODE)
     info.set_defaults(run=_info)
+
+    convert = commands.add_parser("convert", help="write a code in another format")
+    convert.add_argument("source", metavar="IN", help=".npz, .alist, .qc, .mtx, .json or .lad")
+    convert.add_argument("out", type=Path, metavar="OUT", help=".npz, .alist, .mtx, .bincsc.json")
+    convert.add_argument(
+        "--merges",
+        type=Path,
+        metavar="CSV",
+        help="LDPC4QKD's merge list: read if IN is a bare matrix, else written beside a JSON OUT",
+    )
+    convert.add_argument("--force", action="store_true", help="replace existing files")
+    convert.set_defaults(run=_convert)

@@ -6,7 +6,7 @@ faster or a slower machine, unless the clock cuts the plan short.
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -95,8 +95,8 @@ def design_code(
             each = half / rounds / 2 ** (rounds - stage) / POINTS
             frames = max(4, round(each / (FRAME_COST * n)) - IDLE)
             jobs = {f"gap {k} {stage} {i}": (k, stage, i) for i in range(POINTS) for k in pool}
-            tasks = {name: partial(gap, *job, frames) for name, job in jobs.items()}
-            clock.run(tasks, each, 1 - 0.3 * (rounds - 1 - stage) / rounds)
+            trials = {name: partial(gap, *job, frames) for name, job in jobs.items()}
+            clock.run(trials, each, 1 - 0.3 * (rounds - 1 - stage) / rounds)
             for i in range(POINTS):
                 if all(f"gap {k} {stage} {i}" in log.done for k in pool):
                     for k in pool:
@@ -120,7 +120,7 @@ class _Clock:
     def over(self) -> bool:
         return time.monotonic() > self.deadline
 
-    def run(self, tasks: dict[str, Callable[[], Any]], worth: float, share: float) -> None:
+    def run(self, tasks: Mapping[str, Callable[[], Any]], worth: float, share: float) -> None:
         """Each task is `worth` so much of the bar. All end by that `share` of the budget."""
 
         def one(name: str) -> None:
@@ -128,7 +128,7 @@ class _Clock:
                 result = tasks[name]()
                 if not self.over():
                     self.log.keep(name, result)
-            self.bar.update(min(worth, self.bar.total - self.bar.n))
+            self.bar.update(min(worth, (self.bar.total or 0) - self.bar.n))
 
         self.deadline = self.start + share * self.seconds
         _threads.each(one, tasks, on_error=lambda: setattr(self, "deadline", -math.inf))
