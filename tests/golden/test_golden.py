@@ -4,20 +4,31 @@
 frames near threshold (`x`, `word`, `llr`) and the decoder's exact output. Frames 0 to 7 come from
 a BSC and 8 to 11 from a Gaussian channel. The rest have erasures and known bits too; 20 and 21
 are overconfident, 22 has a wrong known bit, and 23 has huge LLRs of the wrong sign.
+
+`codec-v1` holds synthetic X and Y of each kind, and .swc files of them.
 """
 
+import hashlib
+import json
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import lib
+from lib.codec import models
+from lib.codec.container import Reader
 
 HERE = Path(__file__).parent
 FINGERPRINTS = {
+    "A1024": "9072dd291701e7a229f0b969307319064341a83a87fc750f327cd3539e99bd73",
+    "A4096": "5327d2ef21d0922e4b26a0ebbcef1d94d424f028d1d60cca45c3cfef43dc3506",
+    "A16384": "27e32c9c1afbcb9cf70c05675e86dac964e6809e393d9c38a8f604757063ec0b",
     "C1": "587917e6851b51b5648e1486f22c5499ba11c38948d704d20aa186ffe2ea815a",
     "C2": "8afa38efda3c40523d6a9b67fa785210ad65ca8a3125c53d195805386d9a124c",
     "C3": "c241542b373a52c89ef3897dab55c0a684a15083d9f47977eb9d344505ed2e0f",
@@ -50,6 +61,43 @@ def test_the_decoder_gives_the_same_bits_after_the_same_iterations():
                 np.testing.assert_array_equal(getattr(out, field), golden[field][i], field)
 
 
+def test_swc_files_of_version_1_decode(tmp_path):
+    folder = HERE / "codec-v1"
+    for name in ("whole.bin", "part.bin", "rate.bin", "both.png", "part.npy"):
+        out = tmp_path / name
+        side = None if name == "whole.bin" else folder / f"y{out.suffix}"
+        lib.decode_file(folder / f"{name}.swc", out, side=side)
+        read = {".bin": Path.read_bytes, ".png": Image.open, ".npy": np.load}[out.suffix]
+        np.testing.assert_array_equal(read(out), read(folder / f"x{out.suffix}"))
+
+
+def test_the_noise_model_gives_the_same_llrs_to_the_last_bit():
+    assert noise_llrs() == "6a35b8ef2b6cf9028408e35bd58ead0c7ceeb5153baee933c329338609cd4788"
+
+
+def noise_llrs():
+    folder, digest = HERE / "codec-v1", hashlib.sha256()
+    x, y = (np.ravel(Image.open(folder / name)) for name in ("x.png", "y.png"))
+    with open(folder / "both.png.swc", "rb") as file:
+        reader = Reader(file, "both")
+        model = models.Noise(y, reader.header)
+        for shift in reversed(range(reader.header.data.planes)):
+            fit = reader.plane(range(len(x))).cuts[1].model
+            digest.update(model.llr(fit).astype("<f8").tobytes())
+            model.learn(fit, models.to_blocks(x >> shift & 1, reader.header))
+    return digest.hexdigest()
+
+
+def test_feedback_messages_of_version_1():
+    x, y = (np.fromfile(HERE / "codec-v1" / name, np.uint8, 256) for name in ("x.bin", "y.bin"))
+    llr = lib.BSC(0.05).llr(np.unpackbits(y).reshape(2, -1))
+    receiver = lib.Receiver(lib.load_code("A1024"), llr, step=32)
+    for request, reply in json.loads((HERE / "feedback-v1.json").read_text()):
+        assert receiver.request().hex() == request
+        receiver.receive(bytes.fromhex(reply))
+    np.testing.assert_array_equal(np.packbits(receiver.bits), x)
+
+
 def test_a_generic_cpu_gives_them_too(pytestconfig, tmp_path):
     cache = getattr(pytestconfig, "cache", None)
     folder = tmp_path if cache is None else cache.mkdir("numba-generic")
@@ -63,3 +111,5 @@ def test_a_generic_cpu_gives_them_too(pytestconfig, tmp_path):
 
 if __name__ == "__main__":
     test_the_decoder_gives_the_same_bits_after_the_same_iterations()
+    with tempfile.TemporaryDirectory() as scratch:
+        test_swc_files_of_version_1_decode(Path(scratch))
