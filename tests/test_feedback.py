@@ -55,7 +55,7 @@ def test_strange_messages_change_nothing(c3):
     receiver.receive(sender.reply(receiver.request()))
     request, other = receiver.request(), lib.Sender(c3, x)
     for end, message, cause in [
-        (other.reply, request, "skips bits"),
+        (lib.Sender(c3, x).reply, request, "skips bits"),
         (receiver.receive, request, "not a reply"),
         (lib.Sender(lib.load_code("C3-ldpca"), x).reply, request, "another code"),
         (lib.Sender(c3, x[:2]).reply, request, "6 frames"),

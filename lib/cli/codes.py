@@ -12,7 +12,8 @@ CODE = "a shipped name or a file"
 
 
 def _design(args: argparse.Namespace) -> None:
-    from .. import design_code, load_code, save_code
+    from ..design import design_code
+    from ..formats import load_code, save_code
 
     if args.out.suffix != ".npz":
         raise ValueError(f"--out must end in .npz, not {args.out.name}; convert it afterwards")
@@ -36,8 +37,8 @@ def _design(args: argparse.Namespace) -> None:
 
 
 def _info(args: argparse.Namespace) -> None:
-    from .. import load_code
     from ..describe import describe
+    from ..formats import load_code
 
     print(describe(load_code(args.code)))
 
