@@ -19,7 +19,7 @@ SCHEMES = {
     "Rateless": (PINK, "P"),
     "Exhaustive": (GREY, "X"),
     "Joint design": (BLACK, "*"),
-    "Limit": (BLACK, ""),
+    "Limit": (GREY, ""),
 }
 OTHERS = [(GREEN, "h"), (PINK, "<"), (ORANGE, ">"), (SKY, "p"), (GREY, "d"), (BLACK, "x")]
 DASHES = ["-", "--", ":", "-."]

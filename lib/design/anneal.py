@@ -28,6 +28,7 @@ class Guards:
     iterations: int  # a long, narrow tunnel is closed by the noise of a short block
     max_degree: int  # heavy columns crowd the few checks of a low rate with short cycles
     max_twos: int  # columns of degree 2 form light codewords once they outnumber the checks
+    edge_price: float = 0.0  # in bits of gap for each edge of the mean column, as edges make cycles
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def anneal(
     for edge in range(3 * columns):
         types[edge % rows, edge // 3] += 1
     parent = np.array([k - (1 << k.bit_length() >> 1) for k in range(rows)])  # a balanced tree
-    limits = (guards.iterations, guards.max_degree, guards.max_twos)
+    limits = (guards.iterations, guards.max_degree, guards.max_twos, float(guards.edge_price))
     borne = np.zeros(rows + 1)
     temperatures = np.geomspace(HOT, COLD, max(steps, 1))
     for start in range(0, len(temperatures), SLICE):
@@ -144,13 +145,13 @@ def _anneal(
     parent: Integers,
     borne: Floats,
     entropies: Floats,
-    limits: tuple[int, int, int],
+    limits: tuple[int, int, int, float],
     temperatures: Floats,
     table: Floats,
     state: Stream,
 ) -> float:
     """A step for each temperature, in place. Returns the mean gap at the end."""
-    (rows, columns), (iterations, max_degree, max_twos) = types.shape, limits
+    (rows, columns), (iterations, max_degree, max_twos, price) = types.shape, limits
     anchors = np.arange(min(rows, max(1, int(entropies[0] * columns))), rows + 1)
     current = _daughters(types, parent)
     for k in anchors:
@@ -162,6 +163,7 @@ def _anneal(
         if not _allowed(new_types, max_degree, max_twos):
             continue
         bar = gap - temperature * np.log((1 + below(state, 2**30)) / 2**30)
+        bar -= price * (new_types.sum() - types.sum()) / columns
         trial, guess = _daughters(new_types, new_parent), borne.copy()
         changed = _differing(current, trial, anchors)
         # One run at each incumbent threshold rejects most candidates without a root search.

@@ -29,15 +29,15 @@ class Protographs:
     @property
     def shape(self) -> tuple[int, int]:
         """A low range needs more columns, to have several anchor rates inside it."""
-        rate = self.high + 0.04 + 3 / math.sqrt(self.n)  # nearly every frame needs less
-        columns = 16 if rate > 0.4 else 32 if rate > 0.2 else 64
-        while columns > 4 and self.n < 16 * columns:
+        rate = self.high + 0.06 + 5 / math.sqrt(self.n)  # a frame that needs more is dear
+        columns = 16 if self.high > 0.2 else 32 if self.high > 0.08 else 64
+        while columns > 4 and self.n < (32 if columns > 16 else 16) * columns:
             columns //= 2
         return min(columns, math.ceil(rate * columns)), columns
 
     @property
     def iterations(self) -> float:
-        return float(66 * (self.n / 1024) ** 0.12)
+        return float(60 * (self.n / 1024) ** 0.1)
 
     @property
     def step_cost(self) -> float:
@@ -48,16 +48,21 @@ class Protographs:
     def recipe(self, seed: int, seconds: float, stop: Callable[[], bool]) -> Recipe:
         (rows, columns), state = self.shape, stream(seed)
 
-        def around(value: float) -> int:
-            return round(value * (0.8 + below(state, 46) / 100))
+        def around(value: float) -> float:
+            return value * (0.8 + below(state, 46) / 100)
 
         # Found by trial at n = 1024 to 16,384. A short lifting has no room for heavy columns.
-        degree = min(14 * (self.n / 1024) ** 0.2, math.sqrt(self.n * rows / columns) / 2)
+        degree = min(19 * (self.n / 1024) ** 0.1, 0.8 * math.sqrt(self.n * rows / columns))
         twos = min(0.35, self.low + 0.02 + 0.13 * (self.high - self.low)) * columns
-        guards = Guards(around(self.iterations), max(4, around(degree)), around(twos))
+        guards = Guards(
+            round(around(self.iterations)),
+            max(4, round(around(degree))),
+            round(around(twos)),
+            around(0.08 / math.sqrt(self.n)),
+        )
         # Frames vary in their own entropy, and a short one acts as if the channel were worse.
         spread = 0.8 / math.sqrt(self.n)
-        entropies = np.linspace(self.low - spread, self.high + 3 * spread, 64).clip(0.01, 0.95)
+        entropies = np.linspace(self.low - spread, self.high + 4 * spread, 64).clip(0.01, 0.95)
         steps = math.ceil(seconds / self.step_cost)
         found = anneal(self.shape, entropies, guards, steps, seed, stop)
         return {"scheme": "weighted", "seed": seed, "guards": asdict(guards)} | asdict(found)
