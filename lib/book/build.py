@@ -119,7 +119,7 @@ def _for_print(notebook: Any, full: bool) -> Any:
         note = (
             f"This page was computed at full size{sizes}, by `make paper`."
             if full
-            else "This page was computed on **smaller samples and searches** than the paper's, "
+            else "This page was computed on **smaller samples and searches**, "
             f"by `make book`. `make paper` runs it at full size{sizes}."
         )
         notebook.cells.insert(1, nbformat.v4.new_markdown_cell(f"```{{note}}\n{note}\n```"))

@@ -152,10 +152,10 @@ def _simulations(r: Results) -> Iterator[Ruling]:
             everywhere([exceeds(m - h, m + h, 0) for m, h in savings]),
         )
         shares = {i: ((m - h) / gaps[i], (m + h) / gaps[i]) for i, (m, h) in enumerate(savings)}
-        most = max(shares.values(), key=sum)
         yield (
             f"On {name}, LDPCA's loss against the entropy is much larger",
-            f"where the two differ most, it is {most[0]:.0%} to {most[1]:.0%} larger",
+            "at those points it is larger by "
+            + "; ".join(f"{low:.0%} to {high:.0%}" for low, high in shares.values()),
             everywhere([exceeds(*share, LARGE) for share in shares.values()]),
         )
     mean, half = r["_rateless"]

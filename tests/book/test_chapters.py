@@ -3,6 +3,7 @@
 import ast
 
 import nbformat
+import papermill
 import pytest
 
 from lib import _files
@@ -24,6 +25,7 @@ def test_stored_clean_with_parameters_that_are_used(path):
         )
         for line in ast.parse(first.source).body
     }
+    assert set(papermill.inspect_notebook(path)) == set(defaults)
     assert set(notebook.metadata.get("protocircle", {}).get("full", {})) <= set(defaults)
     body = ast.parse("\n".join(cell.source for cell in rest))
     names = [node for node in ast.walk(body) if isinstance(node, ast.Name)]
