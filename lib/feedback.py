@@ -119,8 +119,10 @@ class Receiver(_End):
     def __init__(self, code: Code, llr: ArrayLike, *, step: int | None = None) -> None:
         values = _validate.numeric("llr", llr)
         super().__init__(code, len(_validate.frames("llr", values)))
-        if values.dtype.kind == "b" or np.isnan(values).any():
-            raise ValueError("llr must hold log-likelihood ratios, without NaN")
+        if values.dtype.kind in "bu" or np.isnan(values).any():
+            raise ValueError(
+                "llr must hold log-likelihood ratios such as channel.llr(y), not bits or NaN"
+            )
         self._llr = _validate.frames("llr", values, code.n).astype(np.float64)
         self._step = max(1, code.n // 128) if step is None else _validate.integer("step", step, 1)
         sure = np.minimum(np.abs(self._llr), 100)

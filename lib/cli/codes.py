@@ -22,7 +22,7 @@ def _design(args: argparse.Namespace) -> None:
     code = design_code(
         args.length,
         args.entropy,
-        mother=args.mother and load_code(args.mother).mother,
+        mother=None if args.mother is None else load_code(args.mother).mother,
         minutes=args.minutes,
         seed=args.seed,
         checkpoint=checkpoint,
@@ -33,7 +33,9 @@ def _design(args: argparse.Namespace) -> None:
     if code.info["design"]["complete"]:
         checkpoint.unlink(missing_ok=True)
     else:
-        print("Time ran out, so this is the best code so far. Add --force to go on from here.")
+        print(
+            "Time ran out: this is the best code so far. Repeat the command with --force to go on."
+        )
 
 
 def _info(args: argparse.Namespace) -> None:
@@ -56,6 +58,11 @@ def _convert(args: argparse.Namespace) -> None:
         save_code(code, args.out, merges=written, overwrite=args.force)
     also = f" and {written or merge_list(args.out)}" if as_json and len(code.merges) else ""
     print(f"Wrote {args.out}{also}: n = {code.n}, {code.mother.shape[0]} checks.")
+    if len(code.merges):
+        print(f"The code that was read has {len(code.merges)} merges.")
+    for matrix in (Path(args.source), args.out):
+        if matrix.suffix == ".json" and not len(code.merges) and merge_list(matrix).exists():
+            print(f"{merge_list(matrix)} was neither read nor changed; --merges reads a list.")
     for loss in losses:
         print(f"{loss.message}.")
     if "punctured_base_columns" in code.info:
@@ -75,7 +82,9 @@ def add(commands: Any) -> None:
         metavar=("LOW", "HIGH"),
         help="the range of H(X|Y) that matters (default: 0.1 0.9)",
     )
-    design.add_argument("--out", type=Path, required=True, metavar="FILE", help="an .npz file")
+    design.add_argument(
+        "-o", "--out", type=Path, required=True, metavar="FILE", help="an .npz file"
+    )
     design.add_argument("--minutes", type=float, default=5, help="the time budget (default: 5)")
     design.add_argument("--seed", type=int, default=0, help="(default: 0)")
     design.add_argument("--force", action="store_true", help="replace an existing file")

@@ -9,7 +9,7 @@ from tqdm import tqdm
 from .. import _files, _validate
 from .._files import PathLike
 from ..code import Code
-from ..formats import load_code, shipped_names
+from ..formats import load_code, locate, shipped_names
 from . import data, segments
 from .container import MAX_CUTS, MAX_SEGMENT, Header, Reader, Writer
 from .data import Data, Values
@@ -23,11 +23,13 @@ class Report:
 
     `entropy` is the fitted model's H(X|Y) for each bit of X: for the worst side information, or,
     after a cut at a given rate, about the most that the part can bear. With neither it is None.
+    `kind` says how X was coded: as "bytes", an "array" or an "image".
     """
 
     size: int
     original: int
     entropy: float | None
+    kind: str
 
     @property
     def rate(self) -> float:
@@ -53,7 +55,7 @@ def encode_file(
     if not isinstance(sides, list | tuple):
         raise TypeError(f"sides must be a list of paths, not {sides!r}")
     _validate.integer("the number of sides", len(sides), 0, MAX_CUTS)
-    _check_target(out, overwrite, source, *sides)
+    _check_target(out, overwrite, code, source, *sides)
     x = Data(source, plain)
     layout = x.layout()
     known = [Data.side(side, layout) for side in sides]
@@ -100,11 +102,17 @@ def extract_file(
         raise ValueError("give either side information or a rate")
     if rate is not None and _validate.real("rate", rate, 0, 1) == 0:
         raise ValueError("rate must be above 0")
-    _check_target(out, overwrite, source, side)
+    _check_target(out, overwrite, code, source, side)
     with open(source, "rb") as stored, _files.atomic(out, overwrite) as file:
         reader = Reader(stored, str(source))
         y, identity = _side(side, reader.header)
-        header = replace(reader.header, cuts=(identity,))
+        old = reader.header
+        if rate is not None and old.cuts and reader.size <= rate * old.data.size:
+            raise ValueError(
+                f"{source} is a part of rate {reader.size / old.data.size:.3f} already: "
+                "cut a higher rate from the whole file"
+            )
+        header = replace(old, cuts=(identity,) if y else ("",) * (len(old.cuts) + 1))
         writer = Writer(file, header)
         if y is None:
             missing = segments.cut_at(reader, writer, rate or 0)
@@ -132,7 +140,7 @@ def decode_file(
     `out` appears only if every block's check and the digest of the whole agree. Otherwise this
     raises `DecodingError`, or `ValueError` for a damaged file or the wrong code.
     """
-    _check_target(out, overwrite, source, side)
+    _check_target(out, overwrite, code, source, side)
     with open(source, "rb") as stored, _files.atomic(out, overwrite) as file:
         reader = Reader(stored, str(source))
         header = reader.header
@@ -144,7 +152,13 @@ def decode_file(
     return _report(reader.size, header, None if side is None else decoder.information)
 
 
-def _check_target(out: PathLike, overwrite: bool, *inputs: PathLike | None) -> None:
+def _check_target(
+    out: PathLike, overwrite: bool, code: Code | PathLike | None, *inputs: PathLike | None
+) -> None:
+    if code is not None and not isinstance(code, Code):
+        inputs += (locate(code),)
+    if out == Path("-"):
+        raise ValueError("the output must be a file, so that it can be checked before it appears")
     for path in [data.existing(path) for path in inputs if path is not None]:
         if Path(out).exists() and path.samefile(out):
             raise ValueError(f"cannot write {out}: it is one of the inputs")
@@ -184,4 +198,9 @@ def _shown(levels: Iterable[Values], header: Header, verb: str, show: bool) -> I
 
 def _report(size: int, header: Header, missing: float | None) -> Report:
     original = header.data.size
-    return Report(size, original, None if missing is None else missing / max(1, 8 * original))
+    return Report(
+        size,
+        original,
+        None if missing is None else missing / max(1, 8 * original),
+        header.data.kind,
+    )

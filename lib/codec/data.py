@@ -102,9 +102,8 @@ def _image(path: Path | BinaryIO) -> tuple[Values, str]:
         with warnings.catch_warnings(action="ignore"), Image.open(path) as image:
             if getattr(image, "n_frames", 1) > 1:
                 raise ValueError("it has several frames")
-            # Pillow would silently keep 8 bits of each sample.
-            if len(image.getbands()) > 1 and any(_is_deep(tile) for tile in image.tile):
-                raise ValueError("it has more than 8 bits in each colour")
+            if _is_altered(image):
+                raise ValueError("Pillow would rescale, truncate or drop some of its samples")
             mode = image.mode
             if mode in ("P", "PA"):
                 mode = "RGBA" if image.has_transparency_data else "RGB"
@@ -114,11 +113,21 @@ def _image(path: Path | BinaryIO) -> tuple[Values, str]:
         raise ValueError(f"{path} cannot be coded as an image ({error}): {PLAIN}") from None
 
 
-def _is_deep(tile: Any) -> bool:
-    codec, _, _, arguments = tile
-    if codec in ("ppm", "ppm_plain"):
-        return bool(arguments[-1] > 255)
-    return any(mark in str(arguments) for mark in (";16B", ";16L", ";16N"))
+def _is_altered(image: Any) -> bool:
+    """Whether Pillow would give other numbers than the file holds, as it does without a word."""
+    bands = len(image.getbands())
+    if image.format == "TIFF":
+        tags = image.tag_v2  # bits a sample, samples a pixel, kinds of extra sample, signedness
+        depth, signed = max(tags.get(258, (1,))), 2 in tags.get(339, ())
+        if tags.get(277, 1) != bands or 1 in tags.get(338, ()):
+            return True
+        return (depth > 8 and bands > 1) or (image.mode != "F" and depth == (8 if signed else 32))
+    for codec, _, _, arguments in image.tile:
+        if codec in ("ppm", "ppm_plain") and image.mode != "1":
+            return arguments[-1] != (65535 if image.mode == "I" else 255)
+        if bands > 1 and ";16B" in str(arguments):
+            return True
+    return False
 
 
 def to_levels(values: Values, layout: Layout) -> Values:
@@ -138,8 +147,10 @@ def to_bytes(levels: Values, layout: Layout) -> bytes:
 def check_output(layout: Layout, path: Path) -> None:
     """Refuse, before any decoding, a name that would promise the wrong format."""
     suffix = path.suffix.lower()
-    if layout.kind == "array" and suffix in IMAGES:
+    if layout.kind == "array" and suffix in {*IMAGES, ".npz", ".csv", ".txt"}:
         raise ValueError(f"cannot write {path}: X is an array, so name it .npy")
+    if layout.kind == "image" and suffix in Image.registered_extensions().keys() - IMAGES:
+        raise ValueError(f"cannot write {path}: use .png, .tiff or .npy")
     if layout.kind == "image" and suffix in (".jpg", ".jpeg"):
         raise ValueError(f"cannot write {path}: JPEG would change the samples; use .png or .tiff")
 

@@ -181,7 +181,8 @@ def bearable_noise(planes: int, bits: float) -> tuple[Floats, Floats, bytes]:
         rates = np.minimum(1, 1.15 * entropies + 1.5 * GAP)
         low, high = (math.log2(scale), high) if rates.sum() < bits else (low, math.log2(scale))
     model = np.array([0, 0, 0, scale, 0, 0], "<f4").tobytes()
-    return rates * min(1, bits / rates.sum()), entropies, model
+    # The bisection ends within a hair of its target, unless even the least noise needs more.
+    return rates * (bits / rates.sum() if rates.sum() > 1.01 * bits else 1), entropies, model
 
 
 def model_for(y: Values, header: Header) -> Flips | Noise:

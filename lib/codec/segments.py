@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._validate import Bits, Integers
+from .._validate import Bits, Floats, Integers
 from ..code import Code
 from . import blocks, models
 from .blocks import DecodingError
 from .container import CHECK, Cut, Header, Plane, Reader, Writer
 from .data import Data, Values, to_bytes
+
+BOLDER = 4
 
 
 def encode(
@@ -68,16 +70,16 @@ class Decoder:
         cuts = plane.cuts if self._own is None else [plane.cuts[self._own]]
         sizes = plane.sizes if self._own is None else cuts[0].sizes
         wrong = np.ones(len(x), bool)
-        for cut in cuts if model and cuts else [None]:
-            llr = model.llr(cut.model) if model and cut else np.broadcast_to(0.0, x.shape)
+        for llr in _beliefs(model, cuts, x.shape):
             blocks.recover(self._code, plane.words, sizes, llr, header.iterations, wrong, x)
-            wrong = (blocks.checks(x) != plane.checks).any(axis=1)
-        if wrong.any():
+            if not (wrong := (blocks.checks(x) != plane.checks).any(axis=1)).any():
+                break
+        else:
             raise DecodingError(self._complaint(np.flatnonzero(wrong), len(x), part, number))
         if model:
-            fit = cuts[0].model if cuts else model.fit(x)
+            fit = model.fit(x) if self._own is None else cuts[0].model
             self.information += model.information(fit, x)
-            model.learn(fit, x)
+            model.learn(cuts[0].model if cuts else fit, x)
         return x
 
     def _complaint(self, wrong: Integers, tried: int, part: range, plane: int) -> str:
@@ -101,6 +103,17 @@ class Decoder:
             f"{name} has too few bits for the side information {self._side.path}, or that is the "
             f"wrong file: {what}; extract again with --side, or a higher --rate"
         )
+
+
+def _beliefs(
+    model: models.Flips | models.Noise | None, cuts: Sequence[Cut], shape: tuple[int, ...]
+) -> Iterator[Floats]:
+    """The LLRs to try. A cut that saw no Y assumes the worst, which wastes a far better one."""
+    if model is None or not cuts:
+        yield np.broadcast_to(0.0, shape)
+    else:
+        yield from (model.llr(cut.model) for cut in cuts)
+        yield BOLDER * model.llr(cuts[-1].model)
 
 
 def keep_cut(reader: Reader, writer: Writer, index: int) -> float:
@@ -135,7 +148,9 @@ def cut_at(reader: Reader, writer: Writer, rate: float) -> float:
             borne = np.full(count, entropy)
             if layout.kind == "bytes":
                 borne, fit = models.bearable_flips(np.minimum(8 * sizes / real, max(share, 0.01)))
-            writer.plane(replace(plane, cuts=[Cut(float(borne @ real), fit, sizes)]))
+            # Blocks that were shorter already still need the model that they were cut for.
+            cuts = [*plane.cuts, Cut(float(borne @ real), fit, sizes)]
+            writer.plane(replace(plane, cuts=[replace(cut, sizes=sizes) for cut in cuts]))
             bearable += float(borne @ real)
     writer.finish(reader.finish())
     return bearable

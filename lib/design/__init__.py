@@ -62,6 +62,8 @@ def design_code(
         family = Protographs(n, low, high)
     else:
         given = Code(mother)
+        if given.length > given.n:
+            raise ValueError(f"the mother has {given.length} checks on {given.n} bits: transposed?")
         n, family, request["mother"] = given.n, Mother(given.mother), given.fingerprint
     request["length"] = n
     log = Checkpoint(None if checkpoint is None else Path(checkpoint), request)

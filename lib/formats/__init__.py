@@ -66,6 +66,8 @@ def load_code(source: PathLike, merges: PathLike | None = None) -> Code:
 
 
 def _parse(content: bytes, suffix: str) -> Code:
+    if not content:
+        raise ValueError("line 1: the file is empty")
     if content.startswith(b"PK") or suffix == ".npz":
         return native.read(content)
     text = _files.text(content)
@@ -105,6 +107,7 @@ def save_code(
         for target, text in files.items():
             stack.enter_context(_files.atomic(target, overwrite)).write(text.encode())
     lost = {"merges": len(code.merges) - len(held), "revealed bits": len(code.reveals)}
+    lost["puncturing flags"] = len(code.info.get("punctured_base_columns", ()))
     if any(lost.values()):
         what = " and ".join(f"{count} {name}" for name, count in lost.items() if count)
         kept = f" and its first {len(held)} merges" if len(held) else ""

@@ -46,7 +46,7 @@ class Numbers:
         return np.array([self.one(what, low, high) for _ in range(count)], np.int64)
 
     def drop_zeros(self) -> None:
-        self._words = [entry for entry in self._words[self._next :] if entry[1] != "0"]
+        self._words = [entry for entry in self._words[self._next :] if entry[1].strip("0.")]
         self._next = 0
 
     def end(self, what: str) -> None:

@@ -74,12 +74,14 @@ def read_merges(text: str, m: int) -> Integers:
     """Pairs of rows, of which a mother has m. Lines before the first pair may be titles."""
     pairs: list[Integers] = []
     used: dict[int, int] = {}
-    for line, words in lines(re.sub(r"""[,;|"']""", " ", text)):
+    # A spreadsheet's error cell, such as #N/A, is not a comment.
+    cells = re.sub(r"""[,;|"']""", " ", re.sub(r"#(?=[A-Z/0]+[!?,;\n])", "", text))
+    for line, words in lines(cells):
         if not pairs and not any(re.match(r"[-+]?\d", word) for word in words[:2]):
             continue
         numbers = Numbers([(line, words)])
         if len(words) != 2:
-            raise ValueError(f"line {line}: a merge is two rows, not {len(words)} values")
+            raise ValueError(f"line {line}: a merge is two rows, but this has {len(words)}")
         pairs.append(numbers.many(2, "a row, counted from 0,", 0, m - 1))
         for row in pairs[-1].tolist():
             if row in used:

@@ -65,6 +65,23 @@ def test_a_cut_at_a_rate(noisy):
     assert decoded("all.swc") == x
 
 
+def test_more_rate_never_hurts_a_good_side(noisy):
+    x = noisy(4000, y=0.03)
+    lib.encode_file("x", "x.swc")
+    for rate in (0.5, 0.9, 0.95, 0.99):
+        lib.extract_file("x.swc", "part.swc", rate=rate, overwrite=True)
+        assert decoded("part.swc", "y") == x
+
+
+def test_a_part_can_be_cut_lower_but_not_higher(noisy):
+    x = noisy(8192, good=0.01, bad=0.1)
+    lib.encode_file("x", "x.swc", sides=["bad"])
+    lib.extract_file("x.swc", "part.swc", rate=0.3)
+    assert decoded("part.swc", "good") == x
+    with pytest.raises(ValueError, match="already"):
+        lib.extract_file("x.swc", "more.swc", rate=0.9)
+
+
 def test_many_segments_with_an_odd_code_on_any_number_of_threads(noisy, monkeypatch):
     monkeypatch.setattr(codec, "MAX_SEGMENT", 2**14)
     x, code = noisy(5001, y=0.02), lib.build_code([[1, 2, 2], [2, 1, 1]], 37, repeats=1)
@@ -90,6 +107,7 @@ def test_many_segments_with_an_odd_code_on_any_number_of_threads(noisy, monkeypa
         ("extract part.swc --rate 1.5", 2, "rate must be between"),
         ("extract part.swc --rate nan", 2, "rate must be between"),
         ("encode x --code bare.alist", 2, "design --mother"),
+        ("extract part.swc --side y --side other", 2, "one --side"),
         ("encode .", 2, "not a regular file"),
     ],
 )

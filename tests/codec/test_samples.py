@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 from scipy import stats
 
@@ -43,8 +44,10 @@ def test_the_fitted_entropy_is_near_that_of_the_noise(rng):
     lib.encode_file("x.npy", "whole.swc")
     blind = lib.extract_file("whole.swc", "part.swc", rate=0.4)
     assert blind.rate < 0.45
-    lib.decode_file("part.swc", "out.npy", side="y.npy")
-    np.testing.assert_array_equal(np.load("out.npy"), x)
+    for rate in (0.4, 0.42, 0.44, 0.46, 0.48):
+        lib.extract_file("whole.swc", "part.swc", rate=rate, overwrite=True)
+        lib.decode_file("part.swc", "out.npy", side="y.npy", overwrite=True)
+        np.testing.assert_array_equal(np.load("out.npy"), x)
 
 
 def test_the_odds_are_those_of_students_t():
@@ -92,7 +95,15 @@ def test_what_would_lose_data_is_refused():
     Path("text.png").write_text("not an image")
     Path("text.npy").write_text("not an array")
     np.save("floats.npy", np.ones(3))
-    for name in ("deep.png", "deep.ppm", "film.tiff", "text.png", "text.npy", "floats.npy"):
+    Path("twelve.pgm").write_bytes(b"P5 1 1 4095\n" + bytes(2))
+    tifffile.imwrite("signed.tiff", np.ones((2, 2), "i1"))
+    tifffile.imwrite("wide.tiff", np.ones((2, 2), "u4"))
+    tifffile.imwrite("deep.tiff", np.ones((3, 5, 5), "u2"), photometric="rgb", planarconfig=2)
+    for extra in (0, 1):
+        tifffile.imwrite(
+            f"{extra}.tiff", np.ones((5, 5, 4), "u1"), photometric="rgb", extrasamples=[extra]
+        )
+    for name in list(Path().iterdir()):
         with pytest.raises(ValueError, match="--plain"):
             lib.encode_file(name, "x.swc")
 

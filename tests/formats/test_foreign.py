@@ -81,7 +81,12 @@ def test_merge_lists(text):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("0,1\n2,1", "line 2: row 1 is already"), ("0,6", "line 1.*0 to 5"), ("0,x\n1,2", "line 1")],
+    [
+        ("0,1\n2,1", "line 2: row 1 is already"),
+        ("0,6", "line 1.*0 to 5"),
+        ("0,x\n1,2", "line 1"),
+        ("#DIV/0!,5\n1,2", "line 1"),
+    ],
 )
 def test_bad_merge_lists(text, cause):
     Path("m.csv").write_text(text)
