@@ -44,11 +44,11 @@ def tex(matrix: ArrayLike) -> str:
 def plus_minus(values: ArrayLike, form: str = ".3f") -> str:
     """A mean with its 95% interval.
 
-    >>> plus_minus([1, 2, 3], "+.1f")
-    '+2.0 ± 2.5'
+    >>> plus_minus([1, 2, 3], "+.1f").split()
+    ['+2.0', '±', '2.5']
     """
     mean, half = mean_interval(values)
-    return f"{mean:{form}} ± {half:{form.lstrip('+')}}".replace("-", "−")
+    return f"{mean:{form}}\xa0±\xa0{half:{form.lstrip('+')}}".replace("-", "−")
 
 
 def png(figure: Figure) -> bytes:
