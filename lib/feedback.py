@@ -74,7 +74,7 @@ class Sender(_End):
     This neither authenticates messages nor amplifies privacy: whoever can send it requests can
     learn all of x. `done` is true once the receiver has said that it needs no more.
 
-    >>> from . import BSC, load_code
+    >>> from lib import BSC, load_code
     >>> code, channel = load_code("A1024"), BSC(0.03)
     >>> x, y = channel.sample((4, code.n), np.random.default_rng(0))
     >>> sender, receiver = Sender(code, x), Receiver(code, channel.llr(y))

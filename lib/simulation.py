@@ -103,7 +103,7 @@ def minimum_rates(
     `executor` spreads the frames over processes or a cluster. Neither it nor `threads` changes
     the result.
 
-    >>> from . import BSC, load_code
+    >>> from lib import BSC, load_code
     >>> rates = minimum_rates(load_code("C3"), BSC(0.03), frames=20)
     >>> bool(BSC(0.03).entropy < rates.mean() < 0.3)
     True
@@ -128,7 +128,7 @@ def error_rates(
 ) -> ErrorRates:
     """Bit and frame error rates of `code.decode` on the first `length` bits of the codeword.
 
-    >>> from . import BSC, load_code
+    >>> from lib import BSC, load_code
     >>> error_rates(load_code("C3"), BSC(0.01), 512, frames=100).fer
     0.0
     """

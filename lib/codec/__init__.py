@@ -11,7 +11,7 @@ from .._files import PathLike
 from ..code import Code
 from ..formats import load_code, locate, shipped_names
 from . import data, segments
-from .container import MAX_CUTS, MAX_SEGMENT, Header, Reader, Writer
+from .container import MAX_SEGMENT, Header, Reader, Writer
 from .data import Data, Values
 
 DEFAULTS = {"A16384": 16384, "A4096": 4096, "A1024": 0}  # the first that gives 8 blocks or more
@@ -54,7 +54,6 @@ def encode_file(
     """
     if not isinstance(sides, list | tuple):
         raise TypeError(f"sides must be a list of paths, not {sides!r}")
-    _validate.integer("the number of sides", len(sides), 0, MAX_CUTS)
     _check_target(out, overwrite, code, source, *sides)
     x = Data(source, plain)
     layout = x.layout()

@@ -107,6 +107,7 @@ def model_size(data: Layout, blocks: int) -> int:
 class Writer:
     def __init__(self, file: BinaryIO, header: Header) -> None:
         self._file, self._crc = file, 0
+        _validate.integer("the number of cuts in a file", len(header.cuts), 0, MAX_CUTS)
         text = json.dumps(asdict(header), separators=(",", ":")).encode()
         self._record(START.pack(MAGIC, VERSION, len(text)) + text)
 
