@@ -56,7 +56,6 @@ def execute(
                 kernel_name="python3",
                 language="python",
                 progress_bar={"desc": progress, "leave": False} if progress else False,
-                request_save_on_cell_execute=False,
                 execution_timeout=timeout,
                 kernel_manager_class=Kernel,
                 # papermill's own `cwd` would change the folder of this whole process.

@@ -24,7 +24,7 @@ _WORDS = {"true": True, "yes": True, "false": False, "no": False}
 
 @dataclass(frozen=True)
 class Parameter:
-    """`kinds` names the types that it takes, from its annotation or else its default."""
+    """`kinds` names the types that it takes: those of its type hint, and of its default."""
 
     default: Any
     kinds: tuple[str, ...]
@@ -42,7 +42,9 @@ def parameters_of(notebook: Any) -> dict[str, Parameter]:
     for statement in statements:
         match statement:
             case ast.Assign(targets=[ast.Name(id=name)], value=value):
-                hinted = set[str]()
+                line = cell.source.split("\n")[statement.lineno - 1]
+                comment = re.search(r"#\s*type:\s*(\S+)", line)  # the form that papermill reads
+                hinted = set(comment[1].split("|") if comment else ())
             case ast.AnnAssign(target=ast.Name(id=name), value=ast.expr() as value):
                 words = ast.unparse(statement.annotation)
                 hinted = set(re.findall(r"\w+", re.sub(r"(?i)(list|dict)\[.*\]", r"\1", words)))
