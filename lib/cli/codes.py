@@ -8,8 +8,6 @@ from typing import Any
 
 from .. import _files
 
-CODE = "a shipped name or a file"
-
 
 def _design(args: argparse.Namespace) -> None:
     from ..design import design_code
@@ -91,7 +89,7 @@ def add(commands: Any) -> None:
     design.set_defaults(run=_design)
 
     info = commands.add_parser("info", help="describe a code")
-    info.add_argument("code", metavar="CODE", help=CODE)
+    info.add_argument("code", metavar="CODE", help="a shipped name or a file")
     info.set_defaults(run=_info)
 
     convert = commands.add_parser("convert", help="write a code in another format")

@@ -104,8 +104,8 @@ def extract_file(
     _check_target(out, overwrite, code, source, side)
     with open(source, "rb") as stored, _files.atomic(out, overwrite) as file:
         reader = Reader(stored, str(source))
-        y, identity = _side(side, reader.header)
         old = reader.header
+        y, identity = _side(side, old)
         if rate is not None and old.cuts and reader.size <= rate * old.data.size:
             raise ValueError(
                 f"{source} is a part of rate {reader.size / old.data.size:.3f} already: "
@@ -115,11 +115,11 @@ def extract_file(
         writer = Writer(file, header)
         if y is None:
             missing = segments.cut_at(reader, writer, rate or 0)
-        elif identity in reader.header.cuts:
-            missing = segments.keep_cut(reader, writer, reader.header.cuts.index(identity))
+        elif identity in old.cuts:
+            missing = segments.keep_cut(reader, writer, old.cuts.index(identity))
         else:
             ladder = _code(reader, code)
-            decoder = segments.Decoder(reader, ladder, y if reader.header.cuts else None, identity)
+            decoder = segments.Decoder(reader, ladder, y if old.cuts else None, identity)
             levels = _shown(decoder, header, "extracting", progress)
             (missing,) = segments.encode(writer, header, ladder, levels, [y])
         return _report(file.tell(), header, missing)

@@ -112,7 +112,9 @@ class Noise:
 
     def fit(self, x: Bits) -> bytes:
         """Maximum likelihood, on a fixed sample of the plane."""
-        from scipy.optimize import minimize  # slow to import, and not needed to decode
+        from scipy.optimize import (
+            minimize,
+        )  # slow to import, and a side with its own cut needs none
 
         count = len(self._y)
         at = np.arange(min(count, SAMPLE)) * 2_654_435_761 % count

@@ -137,15 +137,14 @@ def cut_at(reader: Reader, writer: Writer, rate: float) -> float:
         depth = 8 * np.dtype(layout.dtype).itemsize
         rates, entropies, fit = models.bearable_noise(layout.planes, rate * depth)
     for part in header.segments():
+        real = np.count_nonzero(models.to_blocks(np.ones(len(part), bool), header), axis=1)
         for share, entropy in zip(rates, entropies, strict=True):
             plane = reader.plane(part)
-            count = len(plane.words)
-            real = np.count_nonzero(models.to_blocks(np.ones(len(part), bool), header), axis=1)
             # A block's check, length and hint come out of the rate. A short block needs a margin.
             bits = share * real + (n - real) * min(models.GAP, share) - 8 * (CHECK + 3)
             sizes = np.where(max(share, rate) >= 1, header.whole, bits // 8).astype(np.int64)
             sizes = np.minimum(sizes.clip(header.shortest), plane.sizes)
-            borne = np.full(count, entropy)
+            borne = np.full(len(real), entropy)
             if layout.kind == "bytes":
                 borne, fit = models.bearable_flips(np.minimum(8 * sizes / real, max(share, 0.01)))
             # Blocks that were shorter already still need the model that they were cut for.

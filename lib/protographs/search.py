@@ -38,12 +38,12 @@ def best_chain(protograph: ArrayLike) -> list[Merge]:
         best, record = options[0], 0.0
         if len(alive) > MAX_EXACT:
             rivals = {merge: daughter(types, [*chain, merge]) for merge in options}
-            options = [max(options, key=lambda m: screen.bearable(rivals[m], 100, screen.tables()))]
-            best = options[0]
-        for merge in options if len(options) > 1 else []:
-            rival = daughter(types, [*chain, merge])
-            if decodes(rival, record + MARGIN):
-                best, record = merge, bisect(rival, record + MARGIN)
+            best = max(options, key=lambda m: screen.bearable(rivals[m], 100, screen.tables()))
+        elif len(options) > 1:
+            for merge in options:
+                rival = daughter(types, [*chain, merge])
+                if decodes(rival, record + MARGIN):
+                    best, record = merge, bisect(rival, record + MARGIN)
         chain.append(best)
         alive.remove(best[1])
     return chain
