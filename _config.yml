@@ -3,7 +3,7 @@ author: The Proto-Circle developers
 copyright: "2026"
 only_build_toc_files: true
 execute:
-  execute_notebooks: "off" # papermill has run them: see lib/book/build.py
+  execute_notebooks: "off" # papermill has run them: see lib/running/build.py
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 html:

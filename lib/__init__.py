@@ -8,18 +8,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .book.results import record
     from .channels import BSC, AsymmetricChannel, GaussianChannel, binary_entropy
     from .code import Code
     from .codec import Report, decode_file, encode_file, extract_file
-    from .codec.blocks import DecodingError
     from .construction import build_code
     from .decoding import Decoded, decode
     from .design import design_code
-    from .feedback import Receiver, Sender
     from .formats import load_code, save_code
+    from .keys import Receiver, Sender
     from .protographs.density import threshold
+    from .running.results import record
     from .simulation import ErrorRates, error_rates, minimum_rates
+    from .support.integrity import DecodingError
 
 __version__ = "0.1.0"
 
@@ -50,15 +50,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "book.results": ("record",),
+    "running.results": ("record",),
     "channels": ("BSC", "AsymmetricChannel", "GaussianChannel", "binary_entropy"),
     "code": ("Code",),
     "codec": ("Report", "decode_file", "encode_file", "extract_file"),
-    "codec.blocks": ("DecodingError",),
+    "support.integrity": ("DecodingError",),
     "construction": ("build_code",),
     "decoding": ("Decoded", "decode"),
     "design": ("design_code",),
-    "feedback": ("Receiver", "Sender"),
+    "keys": ("Receiver", "Sender"),
     "formats": ("load_code", "save_code"),
     "protographs.density": ("threshold",),
     "simulation": ("ErrorRates", "error_rates", "minimum_rates"),

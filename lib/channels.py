@@ -7,8 +7,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _validate
-from ._validate import Bits, Floats
+from .support import validate
+from .support.validate import Bits, Floats
 
 
 class Channel(Protocol):
@@ -31,7 +31,7 @@ def binary_entropy(p: float) -> float:
     >>> binary_entropy(0.5), round(binary_entropy(0.11), 3)
     (1.0, 0.5)
     """
-    p = _validate.real("p", p, 0, 1)
+    p = validate.real("p", p, 0, 1)
     return sum((-q * math.log2(q) for q in (p, 1 - p) if 0 < q < 1), 0.0)
 
 
@@ -54,7 +54,7 @@ class BSC:
     p: float
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "p", _validate.real("p", self.p, 0, 1))
+        object.__setattr__(self, "p", validate.real("p", self.p, 0, 1))
 
     @classmethod
     def from_entropy(cls, entropy: float) -> "BSC":
@@ -63,7 +63,7 @@ class BSC:
         >>> round(BSC.from_entropy(0.5).p, 4)
         0.11
         """
-        entropy = _validate.real("entropy", entropy, 0, 1)
+        entropy = validate.real("entropy", entropy, 0, 1)
         if entropy in (0, 1):
             return cls(entropy / 2)
         low, high = 0.0, 0.5
@@ -85,7 +85,7 @@ class BSC:
     def llr(self, y: ArrayLike) -> Floats:
         """log P(x=0|y) / P(x=1|y), in the shape of y."""
         strength = _log_ratio(1 - self.p, self.p)
-        return np.array([strength, -strength]).take(_validate.bits("y", y))
+        return np.array([strength, -strength]).take(validate.bits("y", y))
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class AsymmetricChannel:
 
     def __post_init__(self) -> None:
         for name in ("p01", "p10", "prior"):
-            object.__setattr__(self, name, _validate.real(name, getattr(self, name), 0, 1))
+            object.__setattr__(self, name, validate.real(name, getattr(self, name), 0, 1))
 
     def _joint(self) -> list[tuple[float, float]]:
         """P(x=0, y) and P(x=1, y), for y = 0 and y = 1."""
@@ -122,7 +122,7 @@ class AsymmetricChannel:
 
     def llr(self, y: ArrayLike) -> Floats:
         """log P(x=0|y) / P(x=1|y), which includes the source's prior."""
-        return np.array([_log_ratio(a, b) for a, b in self._joint()]).take(_validate.bits("y", y))
+        return np.array([_log_ratio(a, b) for a, b in self._joint()]).take(validate.bits("y", y))
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ class GaussianChannel:
     sigma: float
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "sigma", _validate.real("sigma", self.sigma, 1e-100, 1e100))
+        object.__setattr__(self, "sigma", validate.real("sigma", self.sigma, 1e-100, 1e100))
 
     @property
     def entropy(self) -> float:
@@ -152,7 +152,7 @@ class GaussianChannel:
 
     def llr(self, y: ArrayLike) -> Floats:
         """log P(x=0|y) / P(x=1|y) = 2y / σ²."""
-        values = _validate.numeric("y", y).astype(np.float64)
+        values = validate.numeric("y", y).astype(np.float64)
         if np.isnan(values).any():
             raise ValueError("y holds NaN")
         return values * (2 / self.sigma**2)

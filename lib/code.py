@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from . import _validate, gf2
-from ._jit import kernel
-from ._validate import Bits, Floats, Integers, Matrix
+from . import gf2
 from .decoding import MAX_ITERATIONS, Decoded, in_slices, propagate
+from .support import validate
+from .support.jit import kernel
+from .support.validate import Bits, Floats, Integers, Matrix
 
 
 class Code:
@@ -40,15 +41,15 @@ class Code:
         reveals: ArrayLike = (),
         info: Mapping[str, Any] | None = None,
     ) -> None:
-        self._mother = _validate.matrix("mother", mother)
+        self._mother = validate.matrix("mother", mother)
         m, n = self._mother.shape
-        _validate.integer("the mother's number of rows", m, 1)
-        _validate.integer("the block length n", n, 1, _validate.MAX_LENGTH)
-        pairs = _validate.integers("merges", merges, m)
+        validate.integer("the mother's number of rows", m, 1)
+        validate.integer("the block length n", n, 1, validate.MAX_LENGTH)
+        pairs = validate.integers("merges", merges, m)
         if pairs.size and pairs.shape[1:] != (2,):
             raise ValueError(f"merges must be pairs of rows, but has shape {pairs.shape}")
         self._merges = pairs.reshape(-1, 2)
-        self._reveals = _validate.integers("reveals", reveals, n)
+        self._reveals = validate.integers("reveals", reveals, n)
         if self._reveals.ndim != 1 or len(np.unique(self._reveals)) != len(self._reveals):
             raise ValueError("reveals must be a flat list of source bits, each at most once")
         # The merge that removes each row; rows that stay are "removed" after the last one.
@@ -111,8 +112,8 @@ class Code:
 
     def encode(self, x: ArrayLike) -> Bits:
         """The whole codeword: (frames, n) -> (frames, length), or 1-D to 1-D."""
-        source = _validate.bits("x", x)
-        batch = _validate.frames("x", source, self.n)
+        source = validate.bits("x", x)
+        batch = validate.frames("x", source, self.n)
         checks = gf2.syndromes(self._mother, batch)
         _add_checks(checks, self._merges)
         word = np.hstack([checks.take(self._sent, axis=1), batch.take(self._reveals, axis=1)])
@@ -120,9 +121,9 @@ class Code:
 
     def matrix(self, m: int) -> Matrix:
         """The m checks known from the first m bits. A revealed bit is a row with a single one."""
-        self._check_length(m)
+        check_length(self, m)
         revealed = self._reveals[: max(0, m - len(self._sent))]
-        units = _validate.ones(np.arange(len(revealed) + 1), revealed, self.n)
+        units = validate.ones(np.arange(len(revealed) + 1), revealed, self.n)
         return sparse.vstack([self._checks(m), units], format="csr")
 
     def syndrome(self, prefix: ArrayLike) -> Bits:
@@ -145,28 +146,16 @@ class Code:
         there is no side information. Otherwise this is `lib.decode` on the checks of that rate.
         """
         word = self._check_prefix(prefix)
-        max_iterations = _validate.integer("max_iterations", max_iterations)
+        max_iterations = validate.integer("max_iterations", max_iterations)
         if llr is None:
             llr = np.broadcast_to(0.0, (*word.shape[:-1], self.n))
         return in_slices(
-            lambda part, beliefs: self._decode(part, beliefs, max_iterations),
+            lambda part, beliefs: decode_prefix(self, part, beliefs, max_iterations),
             word,
             llr,
             self.n,
             threads,
         )
-
-    def _decode(
-        self, prefix: Bits, llr: Floats, max_iterations: int, patience: int | None = None
-    ) -> Decoded:
-        """`decode` for checked arguments, on this thread."""
-        m = prefix.shape[1]
-        if m == self.length and self._solver is not None:
-            return Decoded(*self._solver.solve(self.syndrome(prefix)), np.zeros(len(llr), np.int64))
-        if (known := prefix[:, len(self._sent) :]).shape[1]:
-            llr = llr.copy()
-            _pin(llr, self._reveals, np.ascontiguousarray(known))
-        return propagate(self._checks(m), self._syndromes(prefix), llr, max_iterations, patience)
 
     @cached_property
     def _solver(self) -> gf2.Solver | None:
@@ -189,7 +178,7 @@ class Code:
             return self._mother
         merges, columns = self._merges[: self._applied(m)], self._columns
         rows = _merged_rows(columns.indptr, columns.indices, len(self._sent), merges)
-        return _validate.ones(*rows, self.n)
+        return validate.ones(*rows, self.n)
 
     def _syndromes(self, prefix: Bits) -> Bits:
         m = min(prefix.shape[1], len(self._sent))
@@ -197,14 +186,34 @@ class Code:
         undone = self._merges[self._applied(m) :][::-1].copy()
         return _split_checks(np.ascontiguousarray(prefix), self._sent, undone, alive)
 
-    def _check_length(self, m: int) -> None:
-        if not self.min_length <= _validate.integer("the prefix length", m) <= self.length:
-            raise ValueError(f"a prefix must have {self.min_length} to {self.length} bits, not {m}")
-
     def _check_prefix(self, prefix: ArrayLike) -> Bits:
-        word = _validate.bits("prefix", prefix)
-        self._check_length(_validate.frames("prefix", word).shape[1])
+        word = validate.bits("prefix", prefix)
+        check_length(self, validate.frames("prefix", word).shape[1])
         return word
+
+
+def check_length(code: Code, m: int) -> None:
+    """Refuse a length that is no rung of the ladder."""
+    if not code.min_length <= validate.integer("the prefix length", m) <= code.length:
+        raise ValueError(f"a prefix must have {code.min_length} to {code.length} bits, not {m}")
+
+
+def determines_source(code: Code) -> bool:
+    """Whether the whole codeword gives x with no side information."""
+    return code._solver is not None
+
+
+def decode_prefix(
+    code: Code, prefix: Bits, llr: Floats, max_iterations: int, patience: int | None = None
+) -> Decoded:
+    """`Code.decode` for a batch that is checked already, on this thread."""
+    m = prefix.shape[1]
+    if m == code.length and code._solver is not None:
+        return Decoded(*code._solver.solve(code.syndrome(prefix)), np.zeros(len(llr), np.int64))
+    if (known := prefix[:, len(code._sent) :]).shape[1]:
+        llr = llr.copy()
+        _pin(llr, code._reveals, np.ascontiguousarray(known))
+    return propagate(code._checks(m), code._syndromes(prefix), llr, max_iterations, patience)
 
 
 @kernel

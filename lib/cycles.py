@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _validate
+from .support import validate
 
 
 def four_cycles(H: Any) -> int:
@@ -13,7 +13,7 @@ def four_cycles(H: Any) -> int:
     >>> four_cycles([[1, 1, 1], [1, 1, 1]])
     3
     """
-    checks = _validate.matrix("H", H).astype(np.int64)
+    checks = validate.matrix("H", H).astype(np.int64)
     shared, weights = (checks @ checks.T).data, np.diff(checks.indptr).astype(np.int64)
     return int((shared * (shared - 1)).sum() - (weights * (weights - 1)).sum()) // 4
 
@@ -24,7 +24,7 @@ def six_cycles(H: Any) -> int:
     >>> six_cycles([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
     1
     """
-    checks = _validate.matrix("H", H).astype(np.int64)
+    checks = validate.matrix("H", H).astype(np.int64)
     shared = (checks @ checks.T).tolil()
     shared.setdiag(0)
     shared = shared.tocsr()

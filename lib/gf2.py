@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _validate
-from ._jit import kernel, wide
-from ._validate import Bits, Integers, Matrix
+from .support import validate
+from .support.jit import kernel, wide
+from .support.validate import Bits, Integers, Matrix
 
 Words = NDArray[np.uint64]
 Indices = NDArray[np.int32]
@@ -40,12 +40,12 @@ class Solver:
     """
 
     def __init__(self, H: Any, preference: Integers | None = None) -> None:
-        self._H = H = _validate.matrix("H", H)
+        self._H = H = validate.matrix("H", H)
         m, n = H.shape
         by_column = H.tocsc()
         if preference is None:
             preference = np.argsort(-np.diff(by_column.indptr), kind="stable")
-        order = _validate.integers("preference", preference, n)
+        order = validate.integers("preference", preference, n)
         if not np.array_equal(np.sort(order), np.arange(n)):
             raise ValueError(f"preference must list each of the {n} columns once")
         self._pivots, aside = _peel(H.indptr, H.indices, by_column.indptr, by_column.indices, order)
@@ -58,7 +58,7 @@ class Solver:
     def solve(self, s: Bits) -> tuple[Bits, NDArray[np.bool_]]:
         """For each row of s: the solution with zeros at `free`, and whether there is one."""
         H = self._H
-        s = _validate.frames("s", _validate.bits("s", s), H.shape[0])
+        s = validate.frames("s", validate.bits("s", s), H.shape[0])
         x = np.zeros((len(s), H.shape[1]), np.uint8)
         _substitute(H.indptr, H.indices, self._pivots, s, x)
         residual = np.ascontiguousarray((s ^ syndromes(H, x))[:, self._leftover])

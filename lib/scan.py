@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ._validate import Bits, Floats, Integers
-from .code import Code
+from .code import Code, decode_prefix
+from .support.validate import Bits, Floats, Integers
 
 PATIENCE = 8  # iterations without progress after which the way up tries the next length
 LONG_PATIENCE = 30  # the same on the way down
@@ -52,7 +52,7 @@ def shortest_prefixes(
     def attempt(m: int, wanted: NDArray[np.bool_], patience: int | None) -> None:
         frames = np.flatnonzero(wanted & ((starts <= m) | (m == lengths[-1])))
         if len(frames):
-            out = code._decode(word[frames, :m], llr[frames], max_iterations, patience)
+            out = decode_prefix(code, word[frames, :m], llr[frames], max_iterations, patience)
             won = np.flatnonzero(out.converged)
             found[frames[won[(out.bits[won] == x[frames[won]]).all(axis=1)]]] = m
 

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _threads, _validate, scan
-from ._validate import Bits, Floats, Integers
+from . import scan
 from .channels import Channel
-from .code import Code
+from .code import Code, check_length, decode_prefix
 from .decoding import MAX_ITERATIONS
 from .intervals import proportion_interval
+from .support import parallel, validate
+from .support.validate import Bits, Floats, Integers
 
 DRAW = 32  # frames from one random stream
 TASK_BITS = 2**21  # source bits in one task, which bounds its memory
@@ -76,7 +77,7 @@ def draw(channel: Channel, n: int, frames: range, seed: int) -> tuple[Bits, Floa
         wanted = slice(max(0, frames.start - block * DRAW), frames.stop - block * DRAW)
         sources.append(x[wanted])
         beliefs.append(channel.llr(y[wanted]))
-    x = _validate.bits("the channel's x", np.concatenate(sources))
+    x = validate.bits("the channel's x", np.concatenate(sources))
     llr = np.concatenate(beliefs, dtype=np.float64)
     if not x.shape == llr.shape == (len(frames), n) or np.isnan(llr.min()):
         raise ValueError("the channel must give x and LLRs of the shape asked for, without NaN")
@@ -108,9 +109,9 @@ def minimum_rates(
     >>> bool(BSC(0.03).entropy < rates.mean() < 0.3)
     True
     """
-    step = _validate.integer("step", step, 1)
-    max_iterations = _validate.integer("max_iterations", max_iterations)
-    task = partial(_scan, code, channel, _validate.seed(seed), step, max_iterations, exhaustive)
+    step = validate.integer("step", step, 1)
+    max_iterations = validate.integer("max_iterations", max_iterations)
+    task = partial(_scan, code, channel, validate.seed(seed), step, max_iterations, exhaustive)
     lengths = _spread(task, code, channel, frames, threads, executor)
     return np.where(lengths > 0, lengths / code.n, np.inf)
 
@@ -132,8 +133,8 @@ def error_rates(
     >>> error_rates(load_code("C3"), BSC(0.01), 512, frames=100).fer
     0.0
     """
-    max_iterations = _validate.integer("max_iterations", max_iterations)
-    task = partial(_count, code, channel, _validate.seed(seed), length, max_iterations)
+    max_iterations = validate.integer("max_iterations", max_iterations)
+    task = partial(_count, code, channel, validate.seed(seed), length, max_iterations)
     errors, converged = _spread(task, code, channel, frames, threads, executor).T
     return ErrorRates(code.n, errors, converged.astype(bool))
 
@@ -156,9 +157,9 @@ def _scan(
 def _count(
     code: Code, channel: Channel, seed: int, length: int, max_iterations: int, frames: range
 ) -> Integers:
-    code._check_length(length)
+    check_length(code, length)
     x, llr = draw(channel, code.n, frames, seed)
-    out = code._decode(code.encode(x)[:, :length], llr, max_iterations)
+    out = decode_prefix(code, code.encode(x)[:, :length], llr, max_iterations)
     return np.column_stack([np.count_nonzero(out.bits != x, axis=1), out.converged])
 
 
@@ -174,10 +175,10 @@ def _spread(
         raise TypeError(f"code must be a Code, such as load_code('C3'), not {code!r}")
     if not (hasattr(channel, "sample") and hasattr(channel, "llr")):
         raise TypeError(f"channel must be a model such as BSC(0.03), not {channel!r}")
-    frames, workers = _validate.integer("frames", frames, 1), _threads.count(threads)
+    frames, workers = validate.integer("frames", frames, 1), parallel.count(threads)
     share = -(-frames // (workers if executor is None else 16))
     size = max(16, min(share, max(64, TASK_BITS // code.n)))
     parts = [range(start, min(start + size, frames)) for start in range(0, frames, size)]
     if executor is None:
-        return np.concatenate(_threads.each(task, parts, workers))
+        return np.concatenate(parallel.each(task, parts, workers))
     return np.concatenate(list(executor.map(task, parts)))

@@ -4,13 +4,13 @@ import ast
 import re
 
 import lib
-from lib import _files
+from lib.support import files
 
-REFERENCE = _files.ROOT / "chapters" / "reference"
+REFERENCE = files.ROOT / "chapters" / "reference"
 
 
 def test_the_readme_example(capsys):
-    readme = (_files.ROOT / "README.md").read_text()
+    readme = (files.ROOT / "README.md").read_text()
     example = re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1]
     exec(example, {})
     assert capsys.readouterr().out.split() == example.rpartition("# ")[2].split()
@@ -25,9 +25,9 @@ def test_imports_point_down_the_architecture_table():
     rows = re.findall(r"^\| (`.*?) \|", (REFERENCE / "architecture.md").read_text(), re.MULTILINE)
     level = {name: i for i, row in enumerate(rows) for name in re.findall(r"`(\w+)`", row)}
     modules = {
-        path: path.relative_to(_files.PACKAGE).with_suffix("").parts
-        for path in _files.PACKAGE.rglob("*.py")
-        if path != _files.PACKAGE / "__init__.py"
+        path: path.relative_to(files.PACKAGE).with_suffix("").parts
+        for path in files.PACKAGE.rglob("*.py")
+        if path != files.PACKAGE / "__init__.py"
     }
     assert {parts[0] for parts in modules.values()} == set(level)
     for path, parts in modules.items():

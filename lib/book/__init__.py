@@ -1,1 +1,1 @@
-"""What the chapters draw and say, and the running of notebooks."""
+"""What the chapters draw and say: figures, tables, computed prose and the verdict."""

@@ -6,14 +6,14 @@ from typing import Any
 
 
 def _book(args: argparse.Namespace) -> None:
-    from ..book.build import build
+    from ..running.build import build
 
     print(f"The book is at {build(args.out, args.full)}")
 
 
 def _sweep(args: argparse.Namespace) -> None:
-    from ..book.sweep import sweep
-    from ..book.sweep.study import plan
+    from ..running.sweep import sweep
+    from ..running.sweep.study import plan
 
     study = plan(args.notebook, args.grid, args.file, args.include)
     rows = sweep(study, args.out, args.workers, args.scheduler, args.timeout)

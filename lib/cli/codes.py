@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from .. import _files
+from ..support import files
 
 
 def _design(args: argparse.Namespace) -> None:
@@ -15,7 +15,7 @@ def _design(args: argparse.Namespace) -> None:
 
     if args.out.suffix != ".npz":
         raise ValueError(f"--out must end in .npz, not {args.out.name}; convert it afterwards")
-    _files.check_target(args.out, args.force)
+    files.check_target(args.out, args.force)
     checkpoint = args.out.with_name(f"{args.out.name}.checkpoint.json")
     code = design_code(
         args.length,
@@ -37,8 +37,8 @@ def _design(args: argparse.Namespace) -> None:
 
 
 def _info(args: argparse.Namespace) -> None:
-    from ..describe import describe
     from ..formats import load_code
+    from ..formats.describe import describe
 
     print(describe(load_code(args.code)))
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from .. import _files, _validate
-from .._files import PathLike
-from ..code import Code
+from ..code import Code, determines_source
 from ..formats import load_code, locate, shipped_names
+from ..support import files, validate
+from ..support.files import PathLike
 from . import data, segments
 from .container import MAX_SEGMENT, Header, Reader, Writer
 from .data import Data, Values
@@ -61,7 +61,7 @@ def encode_file(
     if code is None:
         code = next(name for name, n in DEFAULTS.items() if layout.count >= 8 * n)
     ladder = code if isinstance(code, Code) else load_code(code)
-    if ladder._solver is None or ladder.length > 3 * ladder.n:
+    if not determines_source(ladder) or ladder.length > 3 * ladder.n:
         raise ValueError(
             "the codec needs a code whose whole word determines x: "
             "give this one a ladder with `protocircle design --mother`"
@@ -77,7 +77,7 @@ def encode_file(
         tuple(side.identity(layout.count) for side in known),
     )
     values = (data.to_levels(x.read(part), layout) for part in header.segments())
-    with _files.atomic(out, overwrite) as file:
+    with files.atomic(out, overwrite) as file:
         levels = _shown(values, header, "encoding", progress)
         missing = segments.encode(Writer(file, header), header, ladder, levels, known)
         return _report(file.tell(), header, max(missing, default=None))
@@ -99,10 +99,10 @@ def extract_file(
     """
     if (side is None) == (rate is None):
         raise ValueError("give either side information or a rate")
-    if rate is not None and _validate.real("rate", rate, 0, 1) == 0:
+    if rate is not None and validate.real("rate", rate, 0, 1) == 0:
         raise ValueError("rate must be above 0")
     _check_target(out, overwrite, code, source, side)
-    with open(source, "rb") as stored, _files.atomic(out, overwrite) as file:
+    with open(source, "rb") as stored, files.atomic(out, overwrite) as file:
         reader = Reader(stored, str(source))
         old = reader.header
         y, identity = _side(side, old)
@@ -140,7 +140,7 @@ def decode_file(
     raises `DecodingError`, or `ValueError` for a damaged file or the wrong code.
     """
     _check_target(out, overwrite, code, source, side)
-    with open(source, "rb") as stored, _files.atomic(out, overwrite) as file:
+    with open(source, "rb") as stored, files.atomic(out, overwrite) as file:
         reader = Reader(stored, str(source))
         header = reader.header
         data.check_output(header.data, Path(out))
@@ -161,7 +161,7 @@ def _check_target(
     for path in [data.existing(path) for path in inputs if path is not None]:
         if Path(out).exists() and path.samefile(out):
             raise ValueError(f"cannot write {out}: it is one of the inputs")
-    _files.check_target(out, overwrite)
+    files.check_target(out, overwrite)
 
 
 def _side(path: PathLike | None, header: Header) -> tuple[Data | None, str]:

@@ -1,27 +1,15 @@
 """One plane's blocks: their check bits, their shortest prefixes, and decoding them."""
 
-import hashlib
-
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _threads, scan
-from .._validate import Bits, Floats, Integers
-from ..code import Code
-from .container import CHECK
+from .. import scan
+from ..code import Code, decode_prefix
+from ..support import parallel
+from ..support.validate import Bits, Floats, Integers
 
 STEPS = 256  # lengths from 0 to n; only blocks of one length can share vector lanes
 SLICE = 64  # blocks worth a thread of their own
-
-
-class DecodingError(RuntimeError):
-    """The bits at hand do not give X with this side information."""
-
-
-def checks(x: Bits, size: int = CHECK, key: bytes = b"") -> Bits:
-    """So many bytes of BLAKE2b for each block. Unlike a CRC, it shares no algebra with the code."""
-    rows = (hashlib.blake2b(row, digest_size=size, key=key) for row in np.packbits(x, axis=1))
-    return np.frombuffer(b"".join(row.digest() for row in rows), np.uint8).reshape(-1, size)
 
 
 def shortest(code: Code, x: Bits, llr: Floats, iterations: int) -> Integers:
@@ -31,7 +19,7 @@ def shortest(code: Code, x: Bits, llr: Floats, iterations: int) -> Integers:
     information = scan.self_information(x, llr)
     starts = information * (1 + 0.08 * (1 - information / code.n))  # no code here does better
     # Blocks that need much the same length go to the same thread, where they share lanes.
-    threads = min(_threads.count(None), -(-len(x) // SLICE))
+    threads = min(parallel.count(None), -(-len(x) // SLICE))
     parts = np.array_split(np.argsort(information), threads)
     found = np.empty(len(x), np.int64)
 
@@ -40,7 +28,7 @@ def shortest(code: Code, x: Bits, llr: Floats, iterations: int) -> Integers:
             code, x[part], llr[part], lengths, starts[part], iterations
         )
 
-    _threads.each(work, parts)
+    parallel.each(work, parts)
     return -(-found // 8)
 
 
@@ -58,9 +46,9 @@ def recover(
     def work(part: Integers) -> None:
         length = min(8 * sizes[part[0]], code.length)
         prefix = np.unpackbits(words[part], axis=1, count=length)
-        x[part] = code._decode(prefix, llr[part], iterations).bits
+        x[part] = decode_prefix(code, prefix, llr[part], iterations).bits
 
     groups = [np.flatnonzero(wanted & (sizes == size)) for size in np.unique(sizes[wanted])]
-    most = max(SLICE, -(-len(x) // _threads.count(None)))
+    most = max(SLICE, -(-len(x) // parallel.count(None)))
     parts = [part for group in groups for part in np.array_split(group, -(-len(group) // most))]
-    _threads.each(work, sorted(parts, key=len, reverse=True))
+    parallel.each(work, sorted(parts, key=len, reverse=True))

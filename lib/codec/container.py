@@ -12,8 +12,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .. import _validate
-from .._validate import Bits, Integers
+from ..support import validate
+from ..support.validate import Bits, Integers
 
 MAGIC, END, VERSION = b"\x89SWC", b"SWC.", 1
 DECODER = "layered-sum-product-1"  # the arithmetic of `decoding.kernel`, which `tests/golden` pins
@@ -107,7 +107,7 @@ def model_size(data: Layout, blocks: int) -> int:
 class Writer:
     def __init__(self, file: BinaryIO, header: Header) -> None:
         self._file, self._crc = file, 0
-        _validate.integer("the number of cuts in a file", len(header.cuts), 0, MAX_CUTS)
+        validate.integer("the number of cuts in a file", len(header.cuts), 0, MAX_CUTS)
         text = json.dumps(asdict(header), separators=(",", ":")).encode()
         self._record(START.pack(MAGIC, VERSION, len(text)) + text)
 
@@ -201,7 +201,7 @@ class Reader:
 
 
 def _parse(fields: dict[str, Any]) -> Header:
-    data, integer = fields["data"], _validate.integer
+    data, integer = fields["data"], validate.integer
     data = Layout(**data | {"shape": tuple(integer("a size", s, 0, 2**62) for s in data["shape"])})
     parts = {"data": data, "lengths": tuple(fields["lengths"]), "cuts": tuple(fields["cuts"])}
     fields.update(parts)
@@ -215,7 +215,7 @@ def _parse(fields: dict[str, Any]) -> Header:
         raise ValueError("an unknown type of sample")
     integer("planes", data.planes, 1, 1 if data.kind == "bytes" else 64)
     integer("offset", data.offset, -(2**63), 2**64 - 1)
-    n = integer("n", header.n, 1, _validate.MAX_LENGTH)
+    n = integer("n", header.n, 1, validate.MAX_LENGTH)
     shortest, longest = header.lengths
     integer("the shortest word", shortest, 1, integer("the longest word", longest, n, 3 * n))
     integer("iterations", header.iterations, 0, 1000)

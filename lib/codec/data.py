@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from .._files import PathLike
+from ..support.files import PathLike
 from .container import Layout
 
 IMAGES = {".png", ".bmp", ".tif", ".tiff", ".pbm", ".pgm", ".ppm", ".pnm", ".tga"}

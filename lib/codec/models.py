@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._validate import Bits, Floats
 from ..channels import BSC, binary_entropy
+from ..support.validate import Bits, Floats
 from .container import Header
 from .data import Values
 

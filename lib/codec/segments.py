@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._validate import Bits, Floats, Integers
 from ..code import Code
+from ..support.integrity import DecodingError, digests
+from ..support.validate import Bits, Floats, Integers
 from . import blocks, models
-from .blocks import DecodingError
 from .container import CHECK, Cut, Header, Plane, Reader, Writer
 from .data import Data, Values, to_bytes
 
@@ -32,7 +32,7 @@ def encode(
                 cuts.append(Cut(model.information(fit, x), fit, sizes))
                 missing[i] += cuts[-1].information
                 model.learn(fit, x)
-            writer.plane(Plane(cuts, blocks.checks(x), np.packbits(code.encode(x), axis=1)))
+            writer.plane(Plane(cuts, digests(x, CHECK), np.packbits(code.encode(x), axis=1)))
     writer.finish(digest.digest())
     return missing
 
@@ -72,7 +72,7 @@ class Decoder:
         wrong = np.ones(len(x), bool)
         for llr in _beliefs(model, cuts, x.shape):
             blocks.recover(self._code, plane.words, sizes, llr, header.iterations, wrong, x)
-            if not (wrong := (blocks.checks(x) != plane.checks).any(axis=1)).any():
+            if not (wrong := (digests(x, CHECK) != plane.checks).any(axis=1)).any():
                 break
         else:
             raise DecodingError(self._complaint(np.flatnonzero(wrong), len(x), part, number))

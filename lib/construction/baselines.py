@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._validate import Integers, Matrix
 from ..cycles import four_cycles
 from ..protographs import Merge, pairings
+from ..support.validate import Integers, Matrix
 from .proto_circle import merged
 from .stream import shuffled, stream
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._jit import kernel
-from .._validate import Integers
 from ..gf2 import Indices
+from ..support.jit import kernel
+from ..support.validate import Integers
 from .stream import Stream, below
 
 DRAWS = 50  # draws for each of the K candidates before the search for disjoint ones is given up

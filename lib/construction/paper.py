@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from .._files import ROOT
 from ..code import Code
-from . import build_code
+from ..support.files import ROOT
+from .schemes import build_code
 
 PRINTED: dict[str, Any] = json.loads((ROOT / "data" / "paper.json").read_text())
 NAMES = ("C1", "C2", "C3", "C1-ldpca", "C2-ldpca", "C3-ldpca")

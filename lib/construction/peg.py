@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _validate
-from .._jit import kernel, wide
-from .._validate import Integers, Matrix
 from ..protographs import as_protograph
+from ..support import validate
+from ..support.jit import kernel, wide
+from ..support.validate import Integers, Matrix
 from .stream import Stream, below, stream
 
 Table = NDArray[np.int32]
@@ -28,14 +28,14 @@ def lift(protograph: ArrayLike, lifting: int, seed: int = 0) -> Matrix:
            [1, 1]], dtype=uint8)
     """
     types = as_protograph(protograph)
-    lifting = _validate.integer("lifting", lifting, 1)
+    lifting = validate.integer("lifting", lifting, 1)
     if lifting < types.max():
         raise ValueError(
             f"the protograph cannot be lifted by {lifting}: its entry {types.max()} needs "
             f"{types.max()} different checks, so lifting must be at least {types.max()}"
         )
     n = types.shape[1] * lifting
-    _validate.integer("the block length n", n, 1, _validate.MAX_LENGTH)
+    validate.integer("the block length n", n, 1, validate.MAX_LENGTH)
     state = stream(seed)
     # Neighbour lists, each with its length in front.
     checks_of = np.zeros((n, types.sum(axis=0).max() + 1), np.int32)
@@ -45,7 +45,7 @@ def lift(protograph: ArrayLike, lifting: int, seed: int = 0) -> Matrix:
     _untangle(lifting, checks_of, bits_of, state)
     degrees = bits_of[:, 0]
     indices = bits_of[:, 1:][np.arange(bits_of.shape[1] - 1) < degrees[:, None]]
-    H = _validate.ones(np.concatenate([[0], np.cumsum(degrees)]), indices, n)
+    H = validate.ones(np.concatenate([[0], np.cumsum(degrees)]), indices, n)
     H.sort_indices()
     return H
 

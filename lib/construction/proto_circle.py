@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from .. import _validate, gf2
-from .._validate import Integers, Matrix
+from .. import gf2
 from ..cycles import four_cycles, six_cycles
 from ..protographs import Merge, intermediate
+from ..support import validate
+from ..support.validate import Integers, Matrix
 from .pairing import greedy_pairs
 from .stream import Stream, below, shuffled, stream
 from .weighted import weighted_match
@@ -94,14 +95,14 @@ def proto_circle(
     Each merge of types in `chain` leads to the next anchor rate, one pair of rows at a time.
     After the last, the checks that are left are paired among themselves, again and again.
     """
-    H, state = _validate.matrix("mother", mother), stream(seed)
+    H, state = validate.matrix("mother", mother), stream(seed)
     m = H.shape[0]
-    intermediate(_validate.integer("types", types, 1), chain)
+    intermediate(validate.integer("types", types, 1), chain)
     if m % types:
         raise ValueError(f"a mother of {m} rows cannot have {types} check types of equal size")
-    _validate.integer("min_length", min_length, 1, m)
-    _validate.integer("candidates (K)", candidates, 1)
-    _validate.integer("repeats", repeats, 1)
+    validate.integer("min_length", min_length, 1, m)
+    validate.integer("candidates (K)", candidates, 1)
+    validate.integer("repeats", repeats, 1)
     rows, alive = np.arange(m).reshape(types, -1), np.arange(m)
     stages, merges = iter(chain), [np.empty((0, 2), np.int64)]
     while len(alive) > min_length:

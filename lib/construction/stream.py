@@ -6,15 +6,15 @@ A seed must rebuild the same code for ever, and NumPy does not promise that of i
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _validate
-from .._jit import kernel, wide
-from .._validate import Integers
+from ..support import validate
+from ..support.jit import kernel, wide
+from ..support.validate import Integers
 
 Stream = NDArray[np.uint64]
 
 
 def stream(seed: int) -> Stream:
-    return np.array([_validate.seed(seed)], np.uint64)
+    return np.array([validate.seed(seed)], np.uint64)
 
 
 @kernel

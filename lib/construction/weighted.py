@@ -7,8 +7,8 @@ alike, and so spends its choices on the heavy bits, which make most of the cycle
 
 import numpy as np
 
-from .._jit import kernel, wide
-from .._validate import Floats, Integers, Matrix
+from ..support.jit import kernel, wide
+from ..support.validate import Floats, Integers, Matrix
 from .pairing import Graph
 from .stream import Stream, below, shuffled
 

@@ -12,8 +12,8 @@ order of the operations are part of the file format. `tests/golden` pins them.
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import kernel, wide
-from .._validate import Bits, Floats, Integers
+from ..support.jit import kernel, wide
+from ..support.validate import Bits, Floats, Integers
 from .simd import LANES, less, load, prefetch, select, splat, store
 
 Singles = NDArray[np.float32]

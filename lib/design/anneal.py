@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._jit import kernel
-from .._validate import Floats, Integers
 from ..construction.stream import Stream, below, stream
 from ..protographs import Merge, screen
+from ..support.jit import kernel
+from ..support.validate import Floats, Integers
 
 MAX_ENTRY = 3
 HOT, COLD = 4e-4, 1e-5  # temperatures, in bits of mean gap

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .._validate import Matrix
 from ..code import Code
 from ..construction import lift, reveal_order
 from ..construction.proto_circle import proto_circle
 from ..construction.stream import below, stream
+from ..support.validate import Matrix
 from .anneal import Guards, anneal
 
 Recipe = dict[str, Any]

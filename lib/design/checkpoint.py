@@ -5,7 +5,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from .. import _files
+from ..support import files
 
 FORMAT, VERSION = "protocircle-design", 1
 
@@ -16,13 +16,13 @@ class Checkpoint:
         self._head = {"format": FORMAT, "version": VERSION, "request": request}
         self.done: dict[str, Any] = {}
         if path is not None:
-            _files.check_target(path, overwrite=True)
+            files.check_target(path, overwrite=True)
             if path.exists():
                 self.done = self._read(path)
 
     def _read(self, path: Path) -> dict[str, Any]:
         try:
-            stored = json.loads(_files.text(path.read_bytes()))
+            stored = json.loads(files.text(path.read_bytes()))
             head = {key: stored[key] for key in self._head}
             done = dict(stored["done"])
         except (ValueError, KeyError, TypeError):
@@ -40,4 +40,4 @@ class Checkpoint:
         with self._lock:
             self.done[task] = json.loads(json.dumps(result))
             if self._path is not None:
-                _files.write(self._path, json.dumps(self._head | {"done": self.done}))
+                files.write(self._path, json.dumps(self._head | {"done": self.done}))

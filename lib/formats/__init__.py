@@ -5,12 +5,12 @@ import warnings
 from contextlib import ExitStack
 from pathlib import Path
 
-from .. import _files
-from .._files import PathLike
 from ..code import Code
+from ..support import files
+from ..support.files import PathLike
 from . import alist, lad, market, native, numbers, qc, qkd
 
-SHIPPED = _files.ROOT / "data" / "codes"
+SHIPPED = files.ROOT / "data" / "codes"
 READERS = {
     ".alist": alist.read,
     ".qc": qc.read,
@@ -59,7 +59,7 @@ def load_code(source: PathLike, merges: PathLike | None = None) -> Code:
         path = Path(merges)
         if not path.is_file():
             raise ValueError("there is no such merge list")
-        pairs = qkd.read_merges(_files.text(path.read_bytes()), code.mother.shape[0])
+        pairs = qkd.read_merges(files.text(path.read_bytes()), code.mother.shape[0])
         return Code(code.mother, pairs, code.reveals, code.info)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
@@ -70,7 +70,7 @@ def _parse(content: bytes, suffix: str) -> Code:
         raise ValueError("line 1: the file is empty")
     if content.startswith(b"PK") or suffix == ".npz":
         return native.read(content)
-    text = _files.text(content)
+    text = files.text(content)
     if suffix not in READERS:  # the first line tells the formats apart
         words = (numbers.lines(text[:65536]) or [(1, [""])])[0][1]
         suffix = {"{": ".json", "%": ".mtx"}.get(words[0][:1], "")
@@ -99,13 +99,13 @@ def save_code(
     if merges is not None and (suffix != ".json" or Path(merges).resolve() == path.resolve()):
         raise ValueError("a merge list is a second file, which only .bincsc.json has")
     if suffix not in WRITERS:
-        return _files.write(path, native.write(code), overwrite)
-    files, held = {path: WRITERS[suffix](code)}, code.merges[:0]
+        return files.write(path, native.write(code), overwrite)
+    texts, held = {path: WRITERS[suffix](code)}, code.merges[:0]
     if suffix == ".json" and len(held := qkd.listable(code)):
-        files[Path(merges or merge_list(path))] = qkd.write_merges(held)
+        texts[Path(merges or merge_list(path))] = qkd.write_merges(held)
     with ExitStack() as stack:
-        for target, text in files.items():
-            stack.enter_context(_files.atomic(target, overwrite)).write(text.encode())
+        for target, text in texts.items():
+            stack.enter_context(files.atomic(target, overwrite)).write(text.encode())
     lost = {"merges": len(code.merges) - len(held), "revealed bits": len(code.reveals)}
     lost["puncturing flags"] = len(code.info.get("punctured_base_columns", ()))
     if any(lost.values()):

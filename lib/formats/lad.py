@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._validate import MAX_LENGTH, Integers
 from ..code import Code
 from ..construction import reveal_order
+from ..support.validate import MAX_LENGTH, Integers
 from .numbers import MAX_EDGES, Numbers, from_edges, lines
 
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _validate
 from ..code import Code
+from ..support import validate
 
 FORMAT, VERSION = "protocircle-code", 1
 MAX_BYTES = 2**28  # of one array, unpacked
@@ -69,13 +69,13 @@ def _read(archive: zipfile.ZipFile) -> Code:
         raise ValueError("not a Proto-Circle code file")
     if (version := _array(archive, "version").item()) != VERSION:
         raise ValueError(f"code file of version {version}; this release reads {VERSION}: upgrade")
-    n = _validate.integer("n", _array(archive, "n").item(), 1, _validate.MAX_LENGTH)
-    indices = _validate.integers("indices", _array(archive, "indices"), n)
-    indptr = _validate.integers("indptr", _array(archive, "indptr"), indices.size + 1)
+    n = validate.integer("n", _array(archive, "n").item(), 1, validate.MAX_LENGTH)
+    indices = validate.integers("indices", _array(archive, "indices"), n)
+    indptr = validate.integers("indptr", _array(archive, "indptr"), indices.size + 1)
     if indptr.ndim != 1 or len(indptr) < 2 or indptr[-1] != indices.size:
         raise ValueError("damaged code file: indptr does not match indices")
     code = Code(
-        _validate.ones(indptr, indices, n),
+        validate.ones(indptr, indices, n),
         _array(archive, "merges"),
         _array(archive, "reveals"),
         json.loads(str(_array(archive, "info"))),

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .. import _validate
-from .._validate import Integers, Matrix
+from ..support import validate
+from ..support.validate import Integers, Matrix
 
-MAX_ROWS = 4 * _validate.MAX_LENGTH
+MAX_ROWS = 4 * validate.MAX_LENGTH
 MAX_EDGES = 2**24
 _NUMBER = re.compile(r"[+-]?\d{1,20}(\.\d{0,30})?([eE][+-]?\d{1,2})?", re.ASCII)
 
@@ -59,16 +59,16 @@ def from_edges(rows: Integers, columns: Integers, shape: tuple[int, int]) -> Mat
     """Edges that are in range, as a matrix. One that is listed twice cancels."""
     keys, counts = np.unique(rows * shape[1] + columns, return_counts=True)
     rows, columns = np.divmod(keys[counts % 2 == 1], shape[1])
-    return _validate.ones(np.searchsorted(rows, np.arange(shape[0] + 1)), columns, shape[1])
+    return validate.ones(np.searchsorted(rows, np.arange(shape[0] + 1)), columns, shape[1])
 
 
 def expand(
     rows: Integers, columns: Integers, shifts: Integers, base: tuple[int, int], size: int
 ) -> Matrix:
     """A quasi-cyclic matrix: a block with shift s has its ones at (r, (r + s) mod size)."""
-    _validate.integer("the block length n", base[1] * size, 1, _validate.MAX_LENGTH)
-    _validate.integer("the number of checks", base[0] * size, 1, MAX_ROWS)
-    _validate.integer("the number of edges", len(rows) * size, 0, MAX_EDGES)
+    validate.integer("the block length n", base[1] * size, 1, validate.MAX_LENGTH)
+    validate.integer("the number of checks", base[0] * size, 1, MAX_ROWS)
+    validate.integer("the number of edges", len(rows) * size, 0, MAX_EDGES)
     r = np.arange(size)[:, None]
     edges = (rows * size + r).ravel(), (columns * size + (r + shifts) % size).ravel()
     return from_edges(*edges, (base[0] * size, base[1] * size))

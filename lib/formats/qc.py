@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._validate import MAX_LENGTH
 from ..code import Code
+from ..support.validate import MAX_LENGTH
 from .numbers import MAX_ROWS, Numbers, expand, lines
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _validate
-from .._validate import Integers
 from ..code import Code
+from ..support import validate
+from ..support.validate import Integers
 from .numbers import MAX_ROWS, Numbers, expand, lines
 
 BINARY, CYCLIC = "BINCSCJSON", "COMPRESSED_SPARSE_COLUMN"
@@ -39,7 +39,7 @@ def read(text: str) -> Code:
                 raise wrong(key, f"needs whole numbers from {low} to {high}, not {value!r:.20}")
         return values[0] if count is None else np.array(values, np.int64)
 
-    m, n = field("n_rows", 1, MAX_ROWS), field("n_columns", 1, _validate.MAX_LENGTH)
+    m, n = field("n_rows", 1, MAX_ROWS), field("n_columns", 1, validate.MAX_LENGTH)
     entries = field("n_stored_entries", 0, m * n)
     rows, pointers = field("rowval", 0, m - 1, entries), field("colptr", 0, entries, n + 1)
     if pointers[0] or pointers[-1] != entries or np.diff(pointers).min() < 0:
@@ -49,7 +49,7 @@ def read(text: str) -> Code:
         raise wrong("rowval", "lists a row twice in one column")
     size, shifts = 1, np.zeros(entries, np.int64)
     if fields["format"] == CYCLIC:
-        size = field("qc_expansion_factor", 1, min(_validate.MAX_LENGTH // n, MAX_ROWS // m))
+        size = field("qc_expansion_factor", 1, min(validate.MAX_LENGTH // n, MAX_ROWS // m))
         shifts = field("nzval", 0, size, entries)
     credit = {"comments": fields["comments"]} if fields.get("comments") else {}
     return Code(expand(rows, columns, shifts, (m, n), size), info=credit)

@@ -10,11 +10,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _validate
-from .._jit import kernel
-from .._validate import Floats, Integers
 from ..channels import BSC
-from . import as_protograph
+from ..support import validate
+from ..support.jit import kernel
+from ..support.validate import Floats, Integers
+from .algebra import as_protograph
 
 STEP = 0.1  # of the LLR grid, at most
 PRECISION = 5e-4  # of a bisection in p, as a share of the grid's step
@@ -54,9 +54,9 @@ def evolve(
 ) -> tuple[Floats, Floats, Floats]:
     """The bit error rate after each iteration; the LLR grid; and the bits' last density on it."""
     types = as_protograph(protograph)
-    p = _validate.real("p", p, 1e-6, 0.499999)
+    p = validate.real("p", p, 1e-6, 0.499999)
     llr = math.log((1 - p) / p)
-    place = math.ceil(llr / _validate.real("step", step, 0.01, 1))
+    place = math.ceil(llr / validate.real("step", step, 0.01, 1))
     step = max(llr / place, step / 2)  # near p = 1/2 an exact grid would be too fine to afford
     place, top = round(llr / step), math.ceil(REACH / step)
     channel = np.zeros(2 * top + 1)
@@ -65,7 +65,7 @@ def evolve(
     tanh = np.tanh(np.arange(top + 1) * step / 2)
     table = np.rint(2 * np.arctanh(np.outer(tanh, tanh)) / step).astype(np.int64)
     errors, density = _evolve(
-        types, channel, _runs(table), _validate.integer("iterations", iterations, 1)
+        types, channel, _runs(table), validate.integer("iterations", iterations, 1)
     )
     return errors, np.linspace(-top * step, top * step, len(density)), density
 

@@ -9,9 +9,9 @@ from functools import cache
 
 import numpy as np
 
-from .._jit import kernel, wide
-from .._validate import Floats, Integers
 from ..channels import BSC
+from ..support.jit import kernel, wide
+from ..support.validate import Floats, Integers
 
 # A table has 2^FINE entries an octave, so that a float's own bits are its index.
 FINE, LOWEST, HIGHEST = 4, -24, 7

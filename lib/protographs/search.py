@@ -6,9 +6,10 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _threads, _validate
-from .._validate import Floats, Integers
-from . import Merge, as_protograph, daughter, screen
+from ..support import parallel, validate
+from ..support.validate import Floats, Integers
+from . import screen
+from .algebra import Merge, as_protograph, daughter
 from .density import bisect, decodes
 
 MARGIN = 1e-4  # what a rival must gain on the incumbent: ties go to the incumbent
@@ -61,17 +62,17 @@ def differential_evolution(
     A trial is a + WEIGHT·(b − c) for three other members, crossed with its parent and rounded.
     Returns the winner, and the population's thresholds at the start and after each generation.
     """
-    population = _validate.integer("population (V)", population, 4)
-    generations = _validate.integer("generations (L)", generations)
-    max_entry = _validate.integer("max_entry (d_max)", max_entry, 2, 255)
+    population = validate.integer("population (V)", population, 4)
+    generations = validate.integer("generations (L)", generations)
+    max_entry = validate.integer("max_entry (d_max)", max_entry, 2, 255)
     as_protograph(np.ones(shape))
-    rng = np.random.default_rng(_validate.seed(seed))
+    rng = np.random.default_rng(validate.seed(seed))
     members = rng.integers(0, max_entry + 1, (population, *shape))
 
     def judge(trials: Integers, scores: Floats) -> Callable[[int], float]:
         return lambda i: challenge(trials[i], scores[i])
 
-    history = [np.array(_threads.each(judge(members, np.zeros(population)), range(population)))]
+    history = [np.array(parallel.each(judge(members, np.zeros(population)), range(population)))]
     for _ in range(generations):
         trials = members.copy()
         for i, trial in enumerate(trials):
@@ -79,7 +80,7 @@ def differential_evolution(
             crossed = rng.random(shape) < CROSSOVER
             crossed.flat[rng.integers(crossed.size)] = True
             trial[crossed] = np.clip(np.rint(a + WEIGHT * (b - c)), 0, max_entry)[crossed]
-        scores = np.array(_threads.each(judge(trials, history[-1]), range(population)))
+        scores = np.array(parallel.each(judge(trials, history[-1]), range(population)))
         members[scores > 0] = trials[scores > 0]
         history.append(np.maximum(scores, history[-1]))
     return members[history[-1].argmax()], np.array(history)

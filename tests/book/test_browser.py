@@ -5,10 +5,10 @@ import shutil
 
 import pytest
 
-from lib import _files
+from lib.support import files
 
-HTML = _files.ROOT / "_build" / "html" / "chapters"
-CHAPTERS = sorted(path.stem for path in (_files.ROOT / "chapters").glob("[0-9]*.ipynb"))
+HTML = files.ROOT / "_build" / "html" / "chapters"
+CHAPTERS = sorted(path.stem for path in (files.ROOT / "chapters").glob("[0-9]*.ipynb"))
 
 
 @pytest.fixture(scope="module")

@@ -6,9 +6,9 @@ import nbformat
 import papermill
 import pytest
 
-from lib import _files
+from lib.support import files
 
-NOTEBOOKS = sorted((_files.ROOT / "chapters").glob("*.ipynb"))
+NOTEBOOKS = sorted((files.ROOT / "chapters").glob("*.ipynb"))
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import lib
-from lib.construction import SCHEMES
+from lib.construction.schemes import SCHEMES
 
 PROTOGRAPHS = {
     "rate 1/2": [[1, 2, 1, 3], [1, 0, 2, 2]],

@@ -8,6 +8,7 @@ import pytest
 import lib
 from lib import design
 from lib.cli import main
+from lib.code import determines_source
 from lib.design.anneal import Guards, anneal
 from lib.design.candidates import Protographs
 from lib.protographs import daughter
@@ -101,7 +102,7 @@ def test_bad_requests_are_refused_at_once(options, cause, capsys):
 def test_a_shipped_code_is_rebuilt_from_its_recipe(name):
     code = lib.load_code(name)
     assert code.info["design"]["complete"] and code.min_length <= code.n // 32
-    assert code.n <= code.length <= code.n + 4 and code._solver is not None
+    assert code.n <= code.length <= code.n + 4 and determines_source(code)
     assert Protographs(code.n, 0.1, 0.9).build(code.info) == code
 
 

@@ -11,7 +11,8 @@ from typing import Any
 import filelock
 from tqdm import tqdm
 
-from ... import __version__, _files, _threads, _validate
+from ... import __version__
+from ...support import files, parallel, validate
 from .study import Point, Study
 from .table import Row, write_table
 
@@ -25,9 +26,9 @@ def sweep(
     """Run the points that `out` does not hold yet, and write the table and plot of this grid."""
     from .cluster import connect
 
-    cores = _threads.count(None)
-    workers = _validate.integer("--workers", cores if workers is None else workers, 1, MAX_WORKERS)
-    _validate.integer("--timeout", timeout, 1)
+    cores = parallel.count(None)
+    workers = validate.integer("--workers", cores if workers is None else workers, 1, MAX_WORKERS)
+    validate.integer("--timeout", timeout, 1)
     folder, rows = out / "points", dict[str, Row]()
 
     def table() -> list[Row]:
@@ -63,11 +64,11 @@ def sweep(
                 if rows:
                     table()
                 raise
-        from ..page import png
+        from ...book.page import png
         from .summary import summary
 
         ordered = table()
-        _files.write(out / "summary.png", png(summary(ordered, study.grid)))
+        files.write(out / "summary.png", png(summary(ordered, study.grid)))
     return ordered
 
 
@@ -115,7 +116,7 @@ def _run(
                 )
             del futures[future]
             future.release()
-            _files.write(folder / f"{point.key}.ipynb", notebook)
+            files.write(folder / f"{point.key}.ipynb", notebook)
             row = Row(point.key, point.values, results, error, __version__)
             row.save(folder)  # last: a record means that the point is whole
             if error:

@@ -13,10 +13,10 @@ from typing import Any
 import nbformat
 import yaml
 
-from ... import _files
+from ...support import files
 from .values import Parameter, check_name, convert, parameters_of, split
 
-CHAPTERS = _files.ROOT / "chapters"
+CHAPTERS = files.ROOT / "chapters"
 MAX_POINTS = 10_000
 MAX_FILE = 2**27  # bytes of a file that travels to the workers
 
@@ -80,7 +80,7 @@ def plan(
     named = {text: _read_input(path) for text in texts if (path := _find(text, folders))}
     digests = {name: _digest(content) for name, content in named.items()}
 
-    library = _files.fingerprint()
+    library = files.fingerprint()
     cells = [
         (cell.source, "parameters" in cell.metadata.get("tags", [])) for cell in document.cells
     ]
@@ -88,15 +88,15 @@ def plan(
     points = []
     for combination in product(*grid.values()):
         overrides = dict(zip(grid, combination, strict=True))
-        chosen, files, contents = defaults | overrides, dict(included), []
+        chosen, carried, contents = defaults | overrides, dict(included), []
         for name, value in chosen.items():
             if isinstance(value, str) and value in named:
                 if not _is_inside(value):
                     overrides[name] = f"inputs/{digests[value]}/{Path(value).name}"
-                files[overrides.get(name, value)] = named[value]
+                carried[overrides.get(name, value)] = named[value]
                 contents.append(digests[value])
         points.append(
-            Point(_digest(json.dumps([common, chosen, contents])), chosen, overrides, files)
+            Point(_digest(json.dumps([common, chosen, contents])), chosen, overrides, carried)
         )
     return Study(nbformat.writes(document), library, grid, points)
 
@@ -128,7 +128,7 @@ def _read_notebook(path: Path) -> tuple[Any, dict[str, Parameter], Path]:
     if not path.is_file():
         raise ValueError(f"there is no notebook {path}")
     try:
-        document = nbformat.reads(_files.text(path.read_bytes()), 4)
+        document = nbformat.reads(files.text(path.read_bytes()), 4)
         nbformat.validate(document)
     except (ValueError, AttributeError, TypeError, KeyError, nbformat.ValidationError):
         raise ValueError(f"{path} is not a valid Jupyter notebook") from None
@@ -145,7 +145,7 @@ def _read_notebook(path: Path) -> tuple[Any, dict[str, Parameter], Path]:
 def _read_study(path: Path) -> dict[str, Any]:
     """Scalars stay text, so that `1e-3`, `no` and `010` mean what their parameter needs."""
     try:
-        root = yaml.compose(_files.text(path.read_bytes()).expandtabs(4), yaml.BaseLoader)
+        root = yaml.compose(files.text(path.read_bytes()).expandtabs(4), yaml.BaseLoader)
         entries = _entries(root)
         for key in entries:
             check_name("setting", key, ["notebook", "grid", "include"])

@@ -11,7 +11,7 @@ import dask
 import distributed
 import nbformat
 
-from ... import _files
+from ...support import files
 from ..execute import execute
 from ..results import recorded
 from .study import Point
@@ -51,7 +51,7 @@ def run_point(
     notebook: str, library: str, point: Point, timeout: int, threads: int
 ) -> tuple[str, dict[str, Any], str | None]:
     """On a worker: the point's executed notebook, its results, and its error."""
-    if _files.fingerprint() != library:
+    if files.fingerprint() != library:
         return notebook, {}, "the worker has another version of protocircle than the client"
     worker: Any = distributed.get_worker()
     key = worker.get_current_task()

@@ -8,11 +8,11 @@ import nbformat
 import pytest
 
 import lib
-from lib import _files
-from lib.book.results import recorded
-from lib.book.sweep.values import parameters_of
+from lib.running.results import recorded
+from lib.running.sweep.values import parameters_of
+from lib.support import files
 
-PATH = _files.ROOT / "chapters" / "experiment.ipynb"
+PATH = files.ROOT / "chapters" / "experiment.ipynb"
 NOTEBOOK = nbformat.read(PATH, 4)
 BASE = {"code": [[3, 3]], "lifting": 48, "channel": "asymmetric", "frames": 30}
 CHANGES = {

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 PathLike = str | os.PathLike[str]
 
-PACKAGE = Path(__file__).resolve().parent
+PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the book and its data inside the package; a checkout has them beside it.
 ROOT = PACKAGE / "_shipped" if (PACKAGE / "_shipped").is_dir() else PACKAGE.parent
 

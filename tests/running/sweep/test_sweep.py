@@ -15,8 +15,8 @@ import psutil
 import pytest
 
 import lib
-from lib.book.sweep.table import Row, write_table
 from lib.cli import main
+from lib.running.sweep.table import Row, write_table
 
 GOLDEN = Path(__file__).parents[2] / "golden"
 COMMAND = [sys.executable, "-m", "lib", "sweep"]
@@ -115,7 +115,7 @@ def test_values_stay_data(notebook):
 
 
 def test_an_unreachable_scheduler_is_refused_before_any_work(gated, capsys, monkeypatch):
-    monkeypatch.setattr("lib.book.sweep.cluster.CONNECT", 1)
+    monkeypatch.setattr("lib.running.sweep.cluster.CONNECT", 1)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

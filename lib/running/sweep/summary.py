@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .. import plots, style
+from ...book import plots, style
 from .table import Row
 
 MAX_PANELS, MAX_CURVES = 4, 12

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from ... import _files
+from ...support import files
 
 FORMAT, VERSION = "protocircle-sweep-point", 1
 
@@ -25,7 +25,7 @@ class Row:
 
     def save(self, folder: Path) -> None:
         record = {"format": FORMAT, "version": VERSION} | asdict(self)
-        _files.write(folder / f"{self.key}.json", json.dumps(record, indent=1))
+        files.write(folder / f"{self.key}.json", json.dumps(record, indent=1))
 
     @classmethod
     def load(cls, folder: Path, key: str) -> "Row | None":
@@ -67,4 +67,4 @@ def write_table(rows: Sequence[Row], path: Path) -> None:
         status = "ok" if row.error is None else "failed"
         about = [row.release, status, row.error, f"points/{row.key}.ipynb"]
         writer.writerow(map(_cell, [*map(row.columns().get, names), *about]))
-    _files.write(path, file.getvalue())
+    files.write(path, file.getvalue())

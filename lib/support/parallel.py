@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from . import _validate
+from . import validate
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -14,7 +14,7 @@ R = TypeVar("R")
 def count(threads: int | None) -> int:
     """`threads`, else PROTOCIRCLE_THREADS, else the cores that this process may use."""
     if threads is not None:
-        return _validate.integer("threads", threads, 1)
+        return validate.integer("threads", threads, 1)
     if setting := os.environ.get("PROTOCIRCLE_THREADS"):
         if not setting.isdecimal() or int(setting) < 1:
             raise ValueError(f"PROTOCIRCLE_THREADS must be a positive integer, not {setting!r}")

@@ -12,7 +12,7 @@ from typing import Any
 
 import nbformat
 
-from .. import _files
+from ..support import files
 from .execute import cell_name, execute
 from .results import KEY, recorded
 
@@ -20,7 +20,7 @@ MARKER = ".protocircle-book"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-def build(out: Path, full: bool = False, root: Path = _files.ROOT) -> Path:
+def build(out: Path, full: bool = False, root: Path = files.ROOT) -> Path:
     """Build the book in `root` into `out`, and return its first page.
 
     A notebook's `protocircle` metadata may hold `full`, its parameters at the paper's sizes;
@@ -33,20 +33,20 @@ def build(out: Path, full: bool = False, root: Path = _files.ROOT) -> Path:
     source, cache = out / "source", out / "executed" / ("paper" if full else "book")
     cache.mkdir(parents=True, exist_ok=True)
     shutil.rmtree(source, ignore_errors=True)
-    for path in [root / "_config.yml", root / "_toc.yml", *_files.files_in(root / "chapters")]:
+    for path in [root / "_config.yml", root / "_toc.yml", *files.files_in(root / "chapters")]:
         target = source / path.relative_to(root)
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, target)
     notebooks = {path: nbformat.read(path, 4) for path in sorted(source.rglob("*.ipynb"))}
     order = sorted(notebooks, key=lambda path: "reads_results" in _settings(notebooks[path]))
     versions = [metadata.version(package) for package in ("numpy", "scipy", "matplotlib")]
-    library, results = (_files.fingerprint(root), versions), dict[str, Any]()
+    library, results = (files.fingerprint(root), versions), dict[str, Any]()
     for number, path in enumerate(order, 1):
         settings = _settings(notebooks[path])
         parameters, inputs = dict(settings.get("full", {})) if full else {}, ""
         if "reads_results" in settings:
             parameters["results"], inputs = "results.json", json.dumps(results)
-            _files.write(out / "results.json", inputs)
+            files.write(out / "results.json", inputs)
         sources = [path, *(root / "chapters" / name for name in settings.get("runs", []))]
         key = hashlib.sha256(repr((library, parameters, inputs)).encode())
         key.update(b"".join(map(Path.read_bytes, sources)))
@@ -86,7 +86,7 @@ def _run(
     done, problem = execute(notebook, parameters, out, label if sys.stderr.isatty() else None)
     if not (problem := problem or _warning(done)):
         done.metadata[KEY] = _settings(done) | {"key": key}
-    _files.write(kept, nbformat.writes(done))
+    files.write(kept, nbformat.writes(done))
     if problem:
         raise RuntimeError(f"{kept.name}, {problem} (see {kept})")
     print(f"{label}: {time.perf_counter() - start:.0f} s", flush=True)
@@ -136,7 +136,7 @@ def _render(source: Path, html: Path) -> Path:
     )
     if run.returncode:
         log = html.with_name("render.log")
-        _files.write(log, run.stdout + run.stderr)
+        files.write(log, run.stdout + run.stderr)
         lines = run.stderr.strip().splitlines() or [""]
         cause = next((line for line in lines if "WARNING" in line or "ERROR" in line), lines[-1])
         raise RuntimeError(f"rendering failed: {cause} (see {log})")

@@ -12,11 +12,12 @@ import zlib
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _validate, scan
-from ._validate import Bits, Integers
-from .code import Code
-from .codec import blocks
-from .decoding import MAX_ITERATIONS, in_slices
+from .. import scan
+from ..code import Code, decode_prefix
+from ..decoding import MAX_ITERATIONS, in_slices
+from ..support import validate
+from ..support.integrity import DecodingError, digests
+from ..support.validate import Bits, Integers
 
 HEAD = struct.Struct("<3sBc8sI")  # magic, version, kind, the code's fingerprint, frames
 MAGIC, VERSION, REQUEST, REPLY = b"SWF", 1, b"?", b"!"
@@ -28,7 +29,7 @@ class _End:
         if not isinstance(code, Code):
             raise TypeError(f"code must be a Code, such as load_code('A4096'), not {code!r}")
         self._code, self._name = code, bytes.fromhex(code.fingerprint)[:8]
-        self._have = np.zeros(_validate.integer("the number of frames", frames, 1), np.int64)
+        self._have = np.zeros(validate.integer("the number of frames", frames, 1), np.int64)
         self._check_bytes, self._rounds = 0, 0
 
     @property
@@ -85,14 +86,14 @@ class Sender(_End):
     """
 
     def __init__(self, code: Code, x: ArrayLike, *, check_bits: int = 32) -> None:
-        source = _validate.frames("x", _validate.bits("x", x))
+        source = validate.frames("x", validate.bits("x", x))
         super().__init__(code, len(source))
-        if _validate.integer("check_bits", check_bits, 8, 256) % 8:
+        if validate.integer("check_bits", check_bits, 8, 256) % 8:
             raise ValueError(f"check_bits must be a multiple of 8, not {check_bits}")
         # A fresh key makes the chance of a false pass the same for every x and y.
         self._key, self._check_bytes = os.urandom(KEY), check_bits // 8
         self._word = code.encode(source)
-        self._checks = blocks.checks(source, self._check_bytes, self._key)
+        self._checks = digests(source, self._check_bytes, self._key)
         self.done = False
 
     def reply(self, request: bytes) -> bytes:
@@ -117,14 +118,14 @@ class Receiver(_End):
     """
 
     def __init__(self, code: Code, llr: ArrayLike, *, step: int | None = None) -> None:
-        values = _validate.numeric("llr", llr)
-        super().__init__(code, len(_validate.frames("llr", values)))
+        values = validate.numeric("llr", llr)
+        super().__init__(code, len(validate.frames("llr", values)))
         if values.dtype.kind in "bu" or np.isnan(values).any():
             raise ValueError(
                 "llr must hold log-likelihood ratios such as channel.llr(y), not bits or NaN"
             )
-        self._llr = _validate.frames("llr", values, code.n).astype(np.float64)
-        self._step = max(1, code.n // 128) if step is None else _validate.integer("step", step, 1)
+        self._llr = validate.frames("llr", values, code.n).astype(np.float64)
+        self._step = max(1, code.n // 128) if step is None else validate.integer("step", step, 1)
         sure = np.minimum(np.abs(self._llr), 100)
         entropy = (np.log1p(np.exp(-sure)) + sure / (1 + np.exp(sure))).sum(axis=1) / math.log(2)
         first = np.ceil(entropy / self._step).astype(np.int64) * self._step
@@ -143,9 +144,7 @@ class Receiver(_End):
     def bits(self) -> Bits:
         """x, in the shape of the LLRs, once `done`."""
         if not self.done:
-            raise blocks.DecodingError(
-                "x is not known yet: some frames have not passed their check"
-            )
+            raise DecodingError("x is not known yet: some frames have not passed their check")
         return self._x.reshape(self._shape).copy()
 
     def request(self) -> bytes:
@@ -179,21 +178,21 @@ class Receiver(_End):
         code = self._code
         patience = scan.LONG_PATIENCE if length < code.length else None
         out = in_slices(
-            lambda prefix, llr: code._decode(prefix, llr, MAX_ITERATIONS, patience),
+            lambda prefix, llr: decode_prefix(code, prefix, llr, MAX_ITERATIONS, patience),
             self._word[frames, :length],
             self._llr[frames],
             code.n,
             None,
         )
         self._x[frames] = out.bits
-        checks = blocks.checks(out.bits, self._check_bytes, self._key)
+        checks = digests(out.bits, self._check_bytes, self._key)
         wrong = frames[~out.converged | (checks != self._checks[frames]).any(axis=1)]
         self._want[wrong] = min(length + self._step, code.length)
         self._failed[wrong] = length == code.length
 
     def _give_up(self) -> None:
         if self._failed.any():
-            raise blocks.DecodingError(
+            raise DecodingError(
                 f"frames {np.flatnonzero(self._failed).tolist()[:10]} fail their check with the "
                 "whole codeword: use a code whose whole word determines x"
             )

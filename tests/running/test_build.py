@@ -7,9 +7,9 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from lib import _files
-from lib.book import build as builder
-from lib.book.execute import execute
+from lib.running import build as builder
+from lib.running.execute import execute
+from lib.support import files
 
 
 def write(root, name, *sources, **settings):
@@ -27,7 +27,7 @@ def root(tmp_path):
     root = tmp_path / "tiny {book}"
     (root / "chapters").mkdir(parents=True)
     (root / "data").mkdir()
-    shutil.copy(_files.ROOT / "_config.yml", root)
+    shutil.copy(files.ROOT / "_config.yml", root)
     (root / "_toc.yml").write_text(
         "format: jb-book\nroot: chapters/one\nchapters:\n- file: chapters/last\n"
     )
@@ -64,12 +64,12 @@ def test_only_what_changed_runs_again(root, tmp_path, capsys, no_rendering):
 
 
 def test_a_change_in_lib_changes_the_fingerprint(root, monkeypatch):
-    monkeypatch.setattr(_files, "PACKAGE", root / "lib")
+    monkeypatch.setattr(files, "PACKAGE", root / "lib")
     (root / "lib").mkdir()
     (root / "lib" / "module.py").write_text("a = 1")
-    before = _files.fingerprint(root)
+    before = files.fingerprint(root)
     (root / "lib" / "module.py").write_text("a = 2")
-    assert _files.fingerprint(root) != before
+    assert files.fingerprint(root) != before
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .code import Code
-from .cycles import four_cycles
+from ..code import Code, determines_source
+from ..cycles import four_cycles
 
 MAX_PAIRS = 5e7  # of edges that share a bit; counting cycles takes memory for each
 
@@ -13,7 +13,7 @@ def describe(code: Code) -> str:
     m = H.shape[0]
     degrees = np.bincount(H.indices, minlength=n)
     census = zip(*np.unique(degrees, return_counts=True), strict=True)
-    whole = "determines x alone" if code._solver else "still needs side information"
+    whole = "determines x alone" if determines_source(code) else "still needs side information"
     facts = {
         "block length": n,
         "codewords": f"{code.min_length} to {code.length} bits "

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from lib.book.sweep.study import plan
+from lib.running.sweep.study import plan
 
 STUDY = """\
 # für alle

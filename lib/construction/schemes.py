@@ -1,0 +1,102 @@
+"""From a protograph to a ladder, by any of the schemes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import gf2
+from ..code import Code
+from ..protographs import Merge, as_protograph, intermediate
+from ..protographs.search import best_chain
+from ..support import validate
+from ..support.validate import Integers, Matrix
+from . import baselines
+from .peg import lift
+from .proto_circle import proto_circle
+
+CHAINED = ("proto-circle", "weighted", "accumulator")
+SCHEMES = (*CHAINED, "ldpca", "cycle-only", "exhaustive", "rateless")
+
+
+def build_code(
+    protograph: ArrayLike,
+    lifting: int,
+    scheme: str = "proto-circle",
+    *,
+    seed: int = 0,
+    chain: Sequence[Merge] | None = None,
+    min_length: int | None = None,
+    candidates: int = 20,
+    repeats: int = 10,
+    six_cycles: bool = False,
+) -> Code:
+    """Lift a protograph by PEG, and give the mother a ladder from `min_length` to a whole word.
+
+    The block length is `lifting` times the protograph's columns, at most 131,072. For one seed,
+    all schemes share the mother and the revealed bits, and differ in their merges:
+
+    - `"proto-circle"`: the paper's, with K = `candidates` and the best of `repeats` runs;
+      `six_cycles` breaks ties by cycles of length 6, in a time that grows as n².
+    - `"weighted"`: beyond the paper; cycles of any length count, the more the lighter their bits.
+    - `"ldpca"`: a regular accumulator, through the rows in type order.
+    - `"accumulator"`: the types of `chain`, with random partners.
+    - `"cycle-only"`: Proto-Circle with no regard for types.
+    - `"exhaustive"`: the best of all pairings, for at most 12 checks.
+    - `"rateless"`: no merges.
+
+    `chain` lists merges (a, b) of check types, counted from 0. By default each is the one with
+    the best threshold. `min_length` is n/32 by default.
+
+    >>> build_code([[3, 3]], 64)
+    <Code: n=128, lengths 4 to 128>
+    """
+    types = as_protograph(protograph)
+    if scheme not in SCHEMES:
+        raise ValueError(f"scheme must be one of {', '.join(SCHEMES)}, not {scheme!r}")
+    if len(types) > types.shape[1]:
+        raise ValueError(f"a protograph of shape {types.shape} has a rate above 1")
+    if chain is not None:
+        chain = [(a, b) for a, b in _pairs(chain, len(types))]
+        intermediate(len(types), chain)
+    mother = lift(types, lifting, seed)
+    m, n = mother.shape
+    if min_length is None:
+        min_length = min(m, max(1, n // 32))
+    min_length = validate.integer("min_length", min_length, 1, m)
+    if scheme not in CHAINED:
+        chain = []
+    elif chain is None:
+        chain = best_chain(types)
+    if scheme in ("proto-circle", "cycle-only"):
+        merges = proto_circle(
+            mother, len(types), chain, min_length, seed, candidates, repeats, six_cycles
+        )
+    elif scheme == "weighted":
+        merges = proto_circle(mother, len(types), chain, min_length, seed, weighted=True)
+    elif scheme == "ldpca":
+        merges = baselines.ldpca(range(m), min_length)
+    elif scheme == "accumulator":
+        merges = baselines.accumulator(m, len(types), chain, min_length, seed)
+    elif scheme == "exhaustive":
+        merges = baselines.exhaustive(mother, min_length)
+    else:
+        merges = np.empty((0, 2), np.int64)
+    info = {"scheme": scheme, "protograph": types.tolist(), "chain": chain, "seed": int(seed)}
+    return Code(mother, merges, reveal_order(mother), info)
+
+
+def reveal_order(mother: Matrix) -> Integers:
+    """The bits that complete the mother's checks to a whole word, heaviest columns first.
+
+    A bit that the checks and the earlier ones already determine is skipped, so the whole word has
+    n bits, and one more for each dependent row of the mother.
+    """
+    return gf2.Solver(mother).free
+
+
+def _pairs(chain: ArrayLike, types: int) -> list[list[int]]:
+    pairs = validate.integers("chain", chain, types)
+    if pairs.size and pairs.shape[1:] != (2,):
+        raise ValueError(f"chain must be pairs of check types, but has shape {pairs.shape}")
+    return list(pairs.reshape(-1, 2).tolist())

@@ -1,0 +1,1 @@
+"""Running notebooks through papermill: one of them, the whole book, or a sweep on Dask."""

@@ -1,0 +1,1 @@
+"""Plumbing that says nothing about codes: argument checks, files, threads and compilation."""
