@@ -43,6 +43,10 @@ class Layout:
         """In bytes."""
         return math.prod(self.shape) * np.dtype(self.dtype).itemsize
 
+    @property
+    def type_name(self) -> str:
+        return np.dtype(self.dtype).name
+
 
 @dataclass(frozen=True)
 class Header:
