@@ -1,8 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+UV := _build/uv/bin/uv
 
-.PHONY: book paper test lint bench lab clean
+.PHONY: book paper test lint bench lab constraints lowest clean
 
 book: $(VENV)/.book  ## every chapter, on small samples, into _build/html
 	$(BIN)/protocircle book --out _build
@@ -24,16 +26,33 @@ bench: $(VENV)/.dev
 lab: $(VENV)/.lab
 	$(BIN)/jupyter lab chapters
 
+constraints: $(UV)  ## pin the newest versions that pyproject.toml allows, for every platform
+	$(UV) pip compile pyproject.toml --quiet --upgrade --all-extras --universal \
+	  --python-version 3.11 --no-header --no-annotate --output-file constraints.txt
+
+lowest: export NUMBA_CACHE_DIR := $(CURDIR)/_build/lowest/numba
+lowest: $(UV)  ## try the lower bounds of pyproject.toml, with a PYTHON that is 3.11
+	$(UV) venv --quiet --clear --python $(PYTHON) _build/lowest
+	$(UV) pip install --quiet --python _build/lowest --resolution lowest-direct --editable . 'pytest>=8'
+	_build/lowest/bin/python -m pytest tests/golden tests/codec/test_samples.py tests/running/test_build.py
+	rm -rf _build/lowest-sweep
+	_build/lowest/bin/protocircle sweep --grid code=C2 --grid frames=20 --out _build/lowest-sweep
+
 clean:
 	rm -rf _build
 
-$(VENV)/.book: pyproject.toml
+$(VENV)/.book: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 	@echo "Installing into $(VENV); this takes a minute or two."
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) --editable .
 	touch $@
 
 $(VENV)/.dev $(VENV)/.lab: $(VENV)/.%: $(VENV)/.book
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	$(INSTALL) --editable '.[$*]'
 	touch $@
+
+# Apart from $(VENV), which cannot be made while the pins and the ranges disagree.
+$(UV):
+	$(PYTHON) -m venv _build/uv
+	_build/uv/bin/python -m pip install --quiet 'uv>=0.8'

@@ -15,6 +15,11 @@ wide = cast(Callable[[Any], int], np.int64)
 
 def kernel(function: F) -> F:
     """Compile with Numba: no GIL, no bounds checks, and no `fastmath`, which varies by CPU."""
+    # A cache file imports the modules that it names, and `lib` may be someone else's. Numba
+    # calls the file after the function, so this gives each name of the package its own files.
+    package = function.__module__.partition(".")[0]
+    if package != "lib":
+        function.__qualname__ = f"{package}_{function.__qualname__}"
     compile_ = numba.njit(nogil=True, error_model="numpy")
     compiled = compile_(function)
     with suppress(RuntimeError):  # no writable cache folder anywhere: compile in each process

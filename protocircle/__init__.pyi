@@ -1,0 +1,2 @@
+from lib import *  # noqa: F403
+from lib import __version__ as __version__
