@@ -2,25 +2,31 @@
 
 import argparse
 import sys
-import warnings
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..support import files
+from . import options
+from .messages import tell
+
+if TYPE_CHECKING:
+    from ..code import Code
 
 
 def _design(args: argparse.Namespace) -> None:
     from ..design import design_code
-    from ..formats import load_code, save_code
+    from ..formats import save_code
 
     if args.out.suffix != ".npz":
         raise ValueError(f"--out must end in .npz, not {args.out.name}; convert it afterwards")
+    if args.mother is None and (args.transpose, args.lifting, args.format) != (None, None, None):
+        raise ValueError("--transpose, --lifting and --format say how to read --mother")
     files.check_target(args.out, args.force)
     checkpoint = args.out.with_name(f"{args.out.name}.checkpoint.json")
     code = design_code(
         args.length,
         args.entropy,
-        mother=None if args.mother is None else load_code(args.mother).mother,
+        mother=None if args.mother is None else options.load(args.mother, args).mother,
         minutes=args.minutes,
         seed=args.seed,
         checkpoint=checkpoint,
@@ -37,37 +43,75 @@ def _design(args: argparse.Namespace) -> None:
 
 
 def _info(args: argparse.Namespace) -> None:
-    from ..formats import load_code
+    from ..codec.describe import describe_codeword, is_codeword
+    from ..formats import locate
     from ..formats.describe import describe
+    from ..formats.loading import read_code
 
-    print(describe(load_code(args.code)))
+    path = locate(args.code)
+    with files.readable(path) as file:  # a pipe can be read only once
+        if is_codeword(file):
+            print(describe_codeword(file))
+            return
+        code = read_code(file.read_bytes(), path, args.transpose, args.lifting, args.format)
+    print(describe(code))
 
 
 def _convert(args: argparse.Namespace) -> None:
-    from ..formats import load_code, merge_list, save_code
+    from ..formats import qkd, save_code
+    from ..formats.loading import with_merges
+    from ..formats.saving import merge_list, output_format, with_mother_at
 
-    code = load_code(args.source)
-    as_json = args.out.suffix.lower() == ".json"
-    written = args.merges if as_json and len(code.merges) else None
-    if args.merges and not written:
-        code = load_code(args.source, args.merges)
-    with warnings.catch_warnings(record=True) as losses:
-        warnings.simplefilter("always")
-        save_code(code, args.out, merges=written, overwrite=args.force)
-    also = f" and {written or merge_list(args.out)}" if as_json and len(code.merges) else ""
-    print(f"Wrote {args.out}{also}: n = {code.n}, {code.mother.shape[0]} checks.")
-    if len(code.merges):
-        print(f"The code that was read has {len(code.merges)} merges.")
-    for matrix in (Path(args.source), args.out):
-        if matrix.suffix == ".json" and not len(code.merges) and merge_list(matrix).exists():
-            print(f"{merge_list(matrix)} was neither read nor changed; --merges reads a list.")
-    for loss in losses:
-        print(f"{loss.message}.")
+    format = output_format(args.out, args.to)
+    code = options.load(args.source, args)
+    list_to_write = None
+    if format == "json" and len(code.merges):
+        list_to_write = args.merges
+    elif args.merges:
+        code = with_merges(code, args.merges, args.source)
+    merges_read = len(code.merges)
+    if args.rate is not None:
+        code = with_mother_at(code, args.rate)
+    save_code(code, args.out, merges=list_to_write, overwrite=args.force, format=format)
+
+    m = code.mother.shape[0]
+    written = "standard output" if str(args.out) == "-" else str(args.out)
+    shortest, longest = (code.min_length, code.length) if format == "npz" else (m, m)
+    listing = merge_list(args.out, list_to_write) if format == "json" else None
+    if listing and (listed := len(qkd.listable(code)[0])):
+        written += f" and {listing}"
+        shortest -= listed
+    else:
+        _mention_unused_list(listing, args)
+    tell(f"Wrote {written}: n = {code.n}, {m} checks, {_rates(code, shortest, longest)}.", args.out)
+    if merges_read:
+        tell(f"The code that was read has {merges_read} merges.", args.out)
+    elif args.source.endswith(".json") and merge_list(Path(args.source)) != listing:
+        _mention_unused_list(merge_list(Path(args.source)), args)
     if "punctured_base_columns" in code.info:
-        print("Puncturing belongs to channel coding: every column is kept as a source bit.")
+        tell(
+            "Puncturing belongs to channel coding: every column is kept as a source bit.", args.out
+        )
+
+
+def _rates(code: "Code", shortest: int, longest: int) -> str:
+    if shortest == longest:
+        return f"rate {longest / code.n:.4f}"
+    return f"rates {shortest / code.n:.4f} to {longest / code.n:.4f}"
+
+
+def _mention_unused_list(listing: Path | None, args: argparse.Namespace) -> None:
+    if listing and listing.exists():
+        tell(f"{listing} was neither read nor changed; --merges reads a list.", args.out)
 
 
 def add(commands: Any) -> None:
+    _add_design(commands)
+    _add_info(commands)
+    _add_convert(commands)
+
+
+def _add_design(commands: Any) -> None:
     design = commands.add_parser("design", help="search for a code for your length and entropies")
     start = design.add_mutually_exclusive_group(required=True)
     start.add_argument("--length", type=int, metavar="N", help="source bits in a block")
@@ -86,15 +130,31 @@ def add(commands: Any) -> None:
     design.add_argument("--minutes", type=float, default=5, help="the time budget (default: 5)")
     design.add_argument("--seed", type=int, default=0, help="(default: 0)")
     design.add_argument("--force", action="store_true", help="replace an existing file")
+    options.add_matrix_options(design)
     design.set_defaults(run=_design)
 
-    info = commands.add_parser("info", help="describe a code")
-    info.add_argument("code", metavar="CODE", help="a shipped name or a file")
+
+def _add_info(commands: Any) -> None:
+    info = commands.add_parser("info", help="describe a code or a codeword")
+    info.add_argument(
+        "code", metavar="CODE", help="a shipped name, a code file, an .swc file, or -"
+    )
+    options.add_matrix_options(info)
     info.set_defaults(run=_info)
 
+
+def _add_convert(commands: Any) -> None:
     convert = commands.add_parser("convert", help="write a code in another format")
-    convert.add_argument("source", metavar="IN", help=".npz, .alist, .qc, .mtx, .json or .lad")
-    convert.add_argument("out", type=Path, metavar="OUT", help=".npz, .alist, .mtx, .bincsc.json")
+    convert.add_argument("source", metavar="IN", help="a shipped name, a code or matrix file, or -")
+    convert.add_argument(
+        "out", type=Path, metavar="OUT", help=".npz, .alist, .mtx, .bincsc.json, or - with --to"
+    )
+    convert.add_argument(
+        "--to", choices=["npz", "alist", "mtx", "json"], help="OUT's format (default: by its name)"
+    )
+    convert.add_argument(
+        "--rate", type=float, metavar="R", help="write the ladder's matrix of rate R as the mother"
+    )
     convert.add_argument(
         "--merges",
         type=Path,
@@ -102,4 +162,5 @@ def add(commands: Any) -> None:
         help="LDPC4QKD's merge list: read if IN is a bare matrix, else written beside a JSON OUT",
     )
     convert.add_argument("--force", action="store_true", help="replace existing files")
+    options.add_matrix_options(convert)
     convert.set_defaults(run=_convert)

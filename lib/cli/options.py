@@ -27,8 +27,7 @@ def add_matrix_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def load(name: PathLike, args: argparse.Namespace, merges: PathLike | None = None) -> "Code":
+def load(name: PathLike, args: argparse.Namespace) -> "Code":
     from ..formats import load_code
 
-    given = {key: getattr(args, key) for key in ("transpose", "lifting", "format")}
-    return load_code(name, merges, **{k: v for k, v in given.items() if v is not None})
+    return load_code(name, transpose=args.transpose, lifting=args.lifting, format=args.format)

@@ -1,17 +1,27 @@
 """Varodayan's LDPCA .lad: a matrix for each rate, from which the merges are worked out."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..code import Code
 from ..construction import reveal_order
 from ..support.validate import MAX_LENGTH, Integers
-from .numbers import MAX_EDGES, Numbers, from_edges, lines
+from .numbers import Numbers, lines
+from .reading import MAX_EDGES, Reading, check_size, from_edges
 
 
-def read(text: str) -> Code:
+class _Rung(NamedTuple):
+    line: int
+    positions: Integers  # of the accumulated bits that are known, within a period
+    rows: Integers  # the check of each edge
+
+
+def read(text: str) -> Reading:
     numbers = Numbers(lines(text))
     claimed = numbers.one("the number of codes", 1, MAX_LENGTH)
-    n = numbers.one("the block length n", 1, MAX_LENGTH)
+    n = numbers.one("the block length n", 1)
+    check_size(n, n, where=numbers.where)
     edges = numbers.one("the number of edges", 1, MAX_EDGES)
     period = numbers.one("the period", 1, n)
     if n % period:
@@ -20,32 +30,53 @@ def read(text: str) -> Code:
     if pointers[0] or pointers[-1] != edges or np.diff(pointers).min() < 0:
         raise numbers.error(f"the column pointers must rise from 0 to {edges}")
     columns = np.repeat(np.arange(n), np.diff(pointers))
-    codes: list[tuple[int, Integers, Integers]] = []
+
+    rungs = _read_rungs(numbers, claimed, n, edges, period)
+    rows = rungs[-1].rows
+    for rung in reversed(rungs):
+        _check_sums(rung, rows, columns, n, period)
+    mother = from_edges(rows, columns, (n, n))
+    info = {"scheme": "ldpca", "period": period}
+    return Reading(Code(mother, _merges(rungs, n, period), reveal_order(mother), info))
+
+
+def _read_rungs(numbers: Numbers, claimed: int, n: int, edges: int, period: int) -> list[_Rung]:
+    rungs: list[_Rung] = []
     known = {period - 1}
-    while not codes or (numbers and len(codes) < claimed):  # some files hold fewer than they claim
+    while not rungs or (numbers and len(rungs) < claimed):  # some files hold fewer than they claim
         k = numbers.one("a code's number of positions", 1, period)
         positions = np.unique(numbers.many(k, "a position", 0, period - 1))
         if len(positions) < k or not known <= set(positions):
             raise numbers.error(
                 f"the positions must differ, and include {period - 1} and the previous code's"
             )
-        known, line = set(positions), numbers.line
-        codes.append((line, positions, numbers.many(edges, "a row", 0, n // period * k - 1)))
+        known = set(positions)
+        line = numbers.line
+        rows = numbers.many(edges, "a row", 0, n // period * k - 1)
+        rungs.append(_Rung(line, positions, rows))
     numbers.end("the last code")
     if len(known) < period:
         raise numbers.error("the file ends before the code of rate 1: it is truncated")
+    return rungs
 
-    rows, starts = codes[-1][2], np.arange(0, n, period)
-    merges, cuts = [], list(range(period))
-    for line, positions, own in codes[::-1]:
-        summed = rows // period * len(positions) + np.searchsorted(positions, rows % period)
-        if not np.array_equal(np.sort(columns * n + summed), np.sort(columns * n + own)):
-            raise ValueError(f"line {line}: this code's rows are not sums of the last code's")
-        # Dropping an accumulated bit joins the checks on either side of it, in every period.
-        for cut in sorted(set(cuts) - set(positions)):
-            place = cuts.index(cut)
-            first = cuts[place - 1] + 1 if place else 0
-            merges += list(np.column_stack([starts + first, starts + cut + 1]))
-            cuts.remove(cut)
-    mother = from_edges(rows, columns, (n, n))
-    return Code(mother, merges, reveal_order(mother), {"scheme": "ldpca", "period": period})
+
+def _check_sums(rung: _Rung, rows: Integers, columns: Integers, n: int, period: int) -> None:
+    """A mother's row belongs to the check that ends at the next known position of its period."""
+    periods, offsets = np.divmod(rows, period)
+    expected = periods * len(rung.positions) + np.searchsorted(rung.positions, offsets)
+    if not np.array_equal(np.sort(columns * n + expected), np.sort(columns * n + rung.rows)):
+        raise ValueError(f"line {rung.line}: this code's rows are not sums of the last code's")
+
+
+def _merges(rungs: list[_Rung], n: int, period: int) -> list[tuple[int, int]]:
+    """Dropping an accumulated bit joins the checks on either side of it, in every period."""
+    merges = []
+    known = list(range(period))
+    for rung in reversed(rungs):
+        for dropped in sorted(set(known) - set(rung.positions)):
+            place = known.index(dropped)
+            before = known[place - 1] + 1 if place else 0
+            after = dropped + 1
+            merges += [(start + before, start + after) for start in range(0, n, period)]
+            known.remove(dropped)
+    return merges

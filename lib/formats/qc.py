@@ -1,24 +1,31 @@
-"""AFF3CT's quasi-cyclic .qc."""
+"""AFF3CT's quasi-cyclic .qc: the size and Z, a table of shifts, and perhaps puncturing flags."""
 
 import numpy as np
 
 from ..code import Code
-from ..support.validate import MAX_LENGTH
-from .numbers import MAX_ROWS, Numbers, expand, lines
+from .numbers import Numbers, lines
+from .reading import MAX_NUMBER, Reading, check_size, expand_table
 
 
-def read(text: str) -> Code:
+def read(text: str) -> Reading:
     rows = lines(text)
     numbers = Numbers(rows)
-    n = numbers.one("the number of base columns", 1, MAX_LENGTH)
-    m = numbers.one("the number of base rows", 1, MAX_ROWS)
-    size = numbers.one("the block size Z", 1, min(MAX_LENGTH // n, MAX_ROWS // m))
+    base_columns = numbers.one("the number of base columns", 1)
+    base_rows = numbers.one("the number of base rows", 1)
+    lifting = numbers.one("the block size Z", 1)
+    check_size(base_rows * lifting, base_columns * lifting, where=numbers.where)
     for line, words in rows[1:]:
-        if len(words) != n:
-            raise ValueError(f"line {line}: a base row needs {n} entries, but has {len(words)}")
-    base = numbers.many(m * n, "a shift", -1, 2**31).reshape(m, n)
-    sent = numbers.many(n, "a puncturing flag", 0, 1) if numbers else np.ones(n)
-    numbers.end("the puncturing flags")
-    i, j = np.nonzero(base >= 0)
-    info = {} if sent.all() else {"punctured_base_columns": np.flatnonzero(sent == 0).tolist()}
-    return Code(expand(i, j, base[i, j], (m, n), size), info=info)
+        if len(words) != base_columns:
+            raise ValueError(
+                f"line {line}: a base row needs {base_columns} entries, but has {len(words)}"
+            )
+    shifts = numbers.many(base_rows * base_columns, "a shift", -1, MAX_NUMBER)
+
+    info = {}
+    if numbers:
+        sent = numbers.many(base_columns, "a puncturing flag", 0, 1)
+        numbers.end("the puncturing flags")
+        if not sent.all():
+            info["punctured_base_columns"] = np.flatnonzero(sent == 0).tolist()
+    mother = expand_table(shifts.reshape(base_rows, base_columns), lifting)
+    return Reading(Code(mother, info=info))

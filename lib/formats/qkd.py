@@ -7,52 +7,76 @@ from typing import Any
 import numpy as np
 
 from ..code import Code
-from ..support import validate
 from ..support.validate import Integers
-from .numbers import MAX_ROWS, Numbers, expand, lines
+from .numbers import Numbers, lines
+from .reading import MAX_NUMBER, Reading, check_size, expand
 
 BINARY, CYCLIC = "BINCSCJSON", "COMPRESSED_SPARSE_COLUMN"
 
 
-def read(text: str) -> Code:
-    try:
-        fields = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise ValueError(f"line {error.lineno}, column {error.colno}: {error.msg}") from None
-    except RecursionError:
-        raise ValueError("line 1: the JSON is nested too deeply") from None
-    if not isinstance(fields, dict) or fields.get("format") not in (BINARY, CYCLIC):
-        raise ValueError(f"line 1: expected an object whose 'format' is {BINARY} or {CYCLIC}")
+class _Fields:
+    """A JSON object whose errors give the line of the key."""
 
-    def wrong(key: str, cause: str) -> ValueError:
-        line = text.count("\n", 0, max(0, text.find(f'"{key}"'))) + 1
-        return ValueError(f"line {line}: {key!r} {cause}")
+    def __init__(self, text: str) -> None:
+        self._text = text
+        try:
+            self.values = json.loads(text)
+        except json.JSONDecodeError as error:
+            raise ValueError(f"line {error.lineno}, column {error.colno}: {error.msg}") from None
+        except RecursionError:
+            raise ValueError("line 1: the JSON is nested too deeply") from None
+        if not isinstance(self.values, dict) or self.values.get("format") not in (BINARY, CYCLIC):
+            raise ValueError(f"line 1: expected an object whose 'format' is {BINARY} or {CYCLIC}")
 
-    def field(key: str, low: int, high: int, count: int | None = None) -> Any:
-        if key not in fields:
-            raise wrong(key, "is missing")
-        values = [fields[key]] if count is None else fields[key]
-        if not isinstance(values, list) or count not in (None, len(values)):
-            raise wrong(key, f"must be a list of {count} numbers")
-        for value in values:
-            if type(value) is not int or not low <= value <= high:
-                raise wrong(key, f"needs whole numbers from {low} to {high}, not {value!r:.20}")
-        return values[0] if count is None else np.array(values, np.int64)
+    def where(self, key: str) -> str:
+        start = max(0, self._text.find(f'"{key}"'))
+        line = self._text.count("\n", 0, start) + 1
+        return f"line {line}: "
 
-    m, n = field("n_rows", 1, MAX_ROWS), field("n_columns", 1, validate.MAX_LENGTH)
-    entries = field("n_stored_entries", 0, m * n)
-    rows, pointers = field("rowval", 0, m - 1, entries), field("colptr", 0, entries, n + 1)
+    def error(self, key: str, cause: str) -> ValueError:
+        return ValueError(f"{self.where(key)}{key!r} {cause}")
+
+    def one(self, key: str, low: int, high: int = MAX_NUMBER) -> int:
+        return self._whole(key, self._get(key), low, high)
+
+    def many(self, key: str, count: int, high: int) -> Integers:
+        values = self._get(key)
+        if not isinstance(values, list) or len(values) != count:
+            raise self.error(key, f"must be a list of {count} numbers")
+        return np.array([self._whole(key, value, 0, high) for value in values], np.int64)
+
+    def _get(self, key: str) -> Any:
+        if key not in self.values:
+            raise self.error(key, "is missing")
+        return self.values[key]
+
+    def _whole(self, key: str, value: Any, low: int, high: int) -> int:
+        if type(value) not in (int, float) or not low <= value <= high or value != int(value):
+            raise self.error(key, f"needs whole numbers from {low} to {high}, not {value!r:.20}")
+        return int(value)
+
+
+def read(text: str) -> Reading:
+    fields = _Fields(text)
+    cyclic = fields.values["format"] == CYCLIC
+    m = fields.one("n_rows", 1)
+    n = fields.one("n_columns", 1)
+    lifting = fields.one("qc_expansion_factor", 1) if cyclic else 1
+    check_size(m * lifting, n * lifting, where=fields.where("n_columns"))
+
+    entries = fields.one("n_stored_entries", 0, m * n)
+    rows = fields.many("rowval", entries, m - 1)
+    pointers = fields.many("colptr", n + 1, entries)
     if pointers[0] or pointers[-1] != entries or np.diff(pointers).min() < 0:
-        raise wrong("colptr", f"must rise from 0 to {entries}")
+        raise fields.error("colptr", f"must rise from 0 to {entries}")
     columns = np.repeat(np.arange(n), np.diff(pointers))
     if len(np.unique(rows * n + columns)) < entries:
-        raise wrong("rowval", "lists a row twice in one column")
-    size, shifts = 1, np.zeros(entries, np.int64)
-    if fields["format"] == CYCLIC:
-        size = field("qc_expansion_factor", 1, min(validate.MAX_LENGTH // n, MAX_ROWS // m))
-        shifts = field("nzval", 0, size, entries)
-    credit = {"comments": fields["comments"]} if fields.get("comments") else {}
-    return Code(expand(rows, columns, shifts, (m, n), size), info=credit)
+        raise fields.error("rowval", "lists a row twice in one column")
+    shifts = fields.many("nzval", entries, lifting) if cyclic else np.zeros(entries, np.int64)
+
+    comments = fields.values.get("comments")
+    mother = expand(rows, columns, shifts, (m, n), lifting)
+    return Reading(Code(mother, info={"comments": comments} if comments else {}))
 
 
 def write(code: Code) -> str:
@@ -92,11 +116,29 @@ def read_merges(text: str, m: int) -> Integers:
     return np.array(pairs)
 
 
-def listable(code: Code) -> Integers:
-    """The first merges, as far as each row occurs once: all that the list can hold."""
-    rows = code.merges.ravel()
-    again = np.setdiff1d(np.arange(len(rows) + 1), np.unique(rows, return_index=True)[1])
-    return code.merges[: again[0] // 2]
+def overlapping(code: Code) -> Integers:
+    """The merges whose two mother rows share a bit, by their place in the list.
+
+    LDPC4QKD encodes a merge as the sum of its rows, but decodes it as their union.
+    """
+    mother, (a, b) = code.mother, code.merges.T
+    return np.flatnonzero(mother[a].multiply(mother[b]).getnnz(axis=1))
+
+
+def listable(code: Code) -> tuple[Integers, str]:
+    """The first merges, as far as LDPC4QKD can follow them, and why it can go no further."""
+    merges, unsafe = code.merges, set(overlapping(code).tolist())
+    used: set[int] = set()
+    for step, (a, b) in enumerate(merges.tolist()):
+        if a in used or b in used:
+            return merges[:step], "LDPC4QKD merges a row once at most"
+        if step in unsafe:
+            return merges[:step], (
+                f"rows {a} and {b} share a bit, so LDPC4QKD would encode their sum "
+                "but decode their union"
+            )
+        used |= {a, b}
+    return merges, ""
 
 
 def write_merges(merges: Integers) -> str:

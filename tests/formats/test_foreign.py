@@ -44,6 +44,7 @@ def scratch(tmp_path, monkeypatch):
         Path(name).write_text(text)
 
 
+@pytest.mark.filterwarnings("ignore:unnamed.txt. read as")
 @pytest.mark.parametrize("name", TEXTS)
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
 def test_each_format_as_people_save_it(name, encoding):
@@ -71,6 +72,7 @@ def test_a_singular_lad_mother_still_has_a_whole_word():
     assert code.decode(code.encode([1, 0])).bits.tolist() == [1, 0]
 
 
+@pytest.mark.filterwarnings("ignore:m.csv.*share a bit")
 @pytest.mark.parametrize(
     "text", ["4,1\n0,5", "\ufeffrow a;row b\r\n4;1\r\n\r\n0;5;\r\n", '"4"\t1\n0 5']
 )
@@ -114,7 +116,7 @@ def test_writing_keeps_the_mother_and_says_what_is_lost(c3, name):
 
 def test_convert_there_and_back_with_a_merge_list(c3, capsys):
     assert main(["convert", "C3", "o.bincsc.json", "--merges", "o.csv"]) == 0
-    assert "first 256 merges, but cannot hold 224 merges" in capsys.readouterr().out
+    assert "first 256 merges, but cannot hold 224 merges" in capsys.readouterr().err
     assert main(["convert", "o.bincsc.json", "o.npz", "--merges", "o.csv"]) == 0
     assert lib.load_code("o.npz") == lib.Code(c3.mother, c3.merges[:256])
     assert main(["convert", "C3", "p.bincsc.json", "--merges", "o.csv"]) == 2
@@ -152,6 +154,7 @@ def test_a_mutated_file_is_a_working_code_or_a_clear_error(rng, name):
         Path(name).write_bytes(good[:start] + pieces[rng.integers(len(pieces))] + good[stop:])
         try:
             with warnings.catch_warnings(action="error"):
+                warnings.simplefilter("ignore", UserWarning)
                 code = lib.load_code("a.qc", name) if name == "m.csv" else lib.load_code(name)
         except ValueError as error:
             assert re.match(rf"{name}: " + ("" if name == "a.npz" else r"line \d+"), str(error))
