@@ -12,12 +12,12 @@ def _book(args: argparse.Namespace) -> None:
 
 
 def _sweep(args: argparse.Namespace) -> None:
-    from ..running.sweep import sweep
-    from ..running.sweep.study import plan
+    from ..running.sweep import plan, sweep
 
     study = plan(args.notebook, args.grid, args.file, args.include)
-    rows = sweep(study, args.out, args.workers, args.scheduler, args.timeout)
-    print(f"{len(rows)} points: see {args.out / 'results.csv'} and {args.out / 'summary.png'}")
+    report = sweep(study, args.out, args.workers, args.scheduler, args.timeout)
+    rows = report.rows
+    print(f"{len(rows)} points: see {report.table} and {report.plot}")
     if failed := sum(row.error is not None for row in rows):
         raise RuntimeError(f"{failed} of {len(rows)} points failed; run again to retry them")
 
@@ -31,9 +31,15 @@ def add(commands: Any) -> None:
     sweep = commands.add_parser("sweep", help="run a notebook on a grid of parameters")
     sweep.add_argument("notebook", nargs="?", type=Path, help="by default, the book's experiment")
     sweep.add_argument(
-        "--grid", action="append", default=[], metavar="NAME=A,B", help="a parameter's values"
+        "--grid",
+        action="append",
+        default=[],
+        metavar="NAME=A,B",
+        help="a parameter's values; each may be a range, START:END:STEP",
     )
-    sweep.add_argument("--file", type=Path, metavar="STUDY", help="a YAML file that holds the grid")
+    sweep.add_argument(
+        "--file", type=Path, metavar="STUDY", help="a YAML file that holds the grid, or -"
+    )
     sweep.add_argument("--out", type=Path, required=True, metavar="DIR", help="gets results.csv")
     sweep.add_argument(
         "--include",

@@ -1,78 +1,129 @@
-"""Running points on Dask. Everything travels in the task and its result: no folder is shared."""
+"""Reaching a Dask cluster, and handing it points as fast as it can run them."""
 
 import logging
-import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
+import sys
+import time
+import uuid
+from collections import deque
+from collections.abc import Collection, Generator, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import dask
 import distributed
-import nbformat
+from tqdm import tqdm
 
-from ...support import files
-from ..execute import execute
-from ..results import recorded
-from .study import Point
+from .study import Point, Study
+from .worker import Outcome, Task, run_point
 
 CONNECT = 5  # seconds
+RECOUNT = 1  # seconds between two looks for new workers
+LOST = "lost the scheduler; run again to resume"
+SETTINGS = {
+    # Dask logs its last 1,000 messages whole, and a point's message holds its input files.
+    "distributed.admin.low-level-log-length": 0,
+    "distributed.worker.profile.enabled": False,
+}
 
 
 @contextmanager
-def connect(workers: int, scheduler: str | None) -> Iterator[Any]:
-    """A client of that scheduler, or else of a cluster inside this process."""
+def local(workers: int) -> Iterator[Any]:
+    """A client of a cluster inside this process."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    with ExitStack() as stack:
-        if scheduler is None:
-            stack.enter_context(dask.config.set({"distributed.worker.profile.enabled": False}))
+    with (
+        dask.config.set(SETTINGS),
+        distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
             # Each point has a kernel process anyway, so its worker can be a mere thread.
-            cluster = distributed.LocalCluster(
-                n_workers=workers,
-                threads_per_worker=1,
-                processes=False,
-                # Their status pages cannot be turned off, and would listen on every interface.
-                dashboard_address="127.0.0.1:0",
-                worker_dashboard_address="127.0.0.1:0",
-                scheduler_kwargs={"dashboard": False},
-                memory_limit=0,
-                silence_logs=logging.CRITICAL,
-            )
-            yield stack.enter_context(distributed.Client(stack.enter_context(cluster)))
-            return
-        try:
+            processes=False,
+            # Their status pages cannot be turned off, and would listen on every interface.
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=0,
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        yield client
+
+
+@contextmanager
+def remote(scheduler: str) -> Iterator[Any]:
+    """A client of the scheduler at this address."""
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        with dask.config.set(SETTINGS):
             client = distributed.Client(scheduler, timeout=CONNECT)
-        except (OSError, ValueError) as error:
-            raise ValueError(f"cannot reach the Dask scheduler at {scheduler}: {error}") from None
-        yield stack.enter_context(client)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"cannot reach the Dask scheduler at {scheduler}: {error}") from None
+    with client:
+        yield client
 
 
-def run_point(
-    notebook: str, library: str, point: Point, timeout: int, threads: int
-) -> tuple[str, dict[str, Any], str | None]:
-    """On a worker: the point's executed notebook, its results, and its error."""
-    if files.fingerprint() != library:
-        return notebook, {}, "the worker has another version of protocircle than the client"
-    worker: Any = distributed.get_worker()
-    key = worker.get_current_task()
+def run(
+    client: Any, study: Study, points: Sequence[Point], timeout: int, threads: int
+) -> Generator[tuple[Point, Outcome], None, None]:
+    """Each point with its outcome, in the order in which they end.
 
-    def cancelled() -> bool:
-        # Dask cannot stop a running task, but marks it when its client lets go or vanishes.
-        task = worker.state.tasks.get(key)
-        return task is None or task.state == "cancelled" or worker.status.name.startswith("clos")
+    Dask gets one point for each of its workers' threads, and no more. It keeps a copy of the
+    input files for every task that it knows, and it counts a worker's death against the tasks
+    that only waited there too.
+    """
+    if not _places(client):
+        tqdm.write("The scheduler has no worker yet: waiting for one.", sys.stderr)
+    name = f"point-{uuid.uuid4().hex}"
+    waiting = deque(points)
+    running: dict[Any, Point] = {}
 
-    with tempfile.TemporaryDirectory() as folder:
-        for name, content in point.files.items():
-            Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
-            Path(folder, name).write_bytes(content)
-        done, error = execute(
-            nbformat.reads(notebook, 4),
-            point.overrides,
-            Path(folder),
-            timeout=timeout,
-            threads=threads,
-            cancelled=cancelled,
+    def submit(point: Point) -> Any:
+        inputs = {path: study.inputs.read(key) for path, key in point.files.items()}
+        task = Task(study.notebook, study.library, point.overrides, inputs, timeout, threads)
+        return client.submit(run_point, task, key=(name, point.key))
+
+    try:
+        while waiting or running:
+            free = _places(client) - len(running)
+            for _ in range(min(free, len(waiting))):
+                point = waiting.popleft()
+                running[submit(point)] = point
+            for future in _ended(running):
+                yield running[future], _outcome(client, future, study)
+                del running[future]
+                future.release()
+    finally:
+        for future in running:
+            future.release()
+
+
+def _places(client: Any) -> int:
+    """How many points the cluster can run at once, just now."""
+    try:
+        return int(sum(client.nthreads().values()))
+    except Exception:  # which one depends on how far the client has got in closing
+        raise RuntimeError(LOST) from None
+
+
+def _ended(futures: Collection[Any]) -> list[Any]:
+    """The futures that have ended, after a short wait for the first."""
+    deadline = time.monotonic() + RECOUNT
+    while not any(future.done() for future in futures) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return [future for future in futures if future.done()]
+
+
+def _outcome(client: Any, future: Any, study: Study) -> Outcome:
+    try:
+        outcome: Outcome = future.result()
+    except distributed.KilledWorker as failure:
+        error = (
+            f"its worker died {failure.allowed_failures + 1} times; unless the point itself kills "
+            "them, raise distributed.scheduler.allowed-failures on the scheduler"
         )
-    if cancelled():  # a worker that is shutting down hands its point to another
-        raise distributed.Reschedule
-    return nbformat.writes(done), {} if error else recorded(done), error
+        return Outcome(study.notebook, error)
+    except Exception as failure:
+        if future.cancelled() or client.status != "running":
+            raise RuntimeError(LOST) from None
+        return Outcome(study.notebook, f"{type(failure).__name__}: {failure}")
+    return outcome

@@ -1,72 +1,122 @@
 """A sweep's summary plot: its results against the parameter with the most values."""
 
+import io
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...book import plots, style
 from .table import Row
 
-MAX_PANELS, MAX_CURVES = 4, 12
+Columns = dict[str, Any]
+Grid = Mapping[str, Sequence[Any]]
+
+MAX_PANELS = 4
+# Okabe and Ito's colours, safe for colour-blind readers, and a marker for each curve.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"]
+MARKERS = "os^Dv<>phPX*"
+
+
+def summary(rows: Sequence[Row], grid: Grid) -> bytes:
+    """The plot, as a PNG file."""
+    file = io.BytesIO()
+    draw(rows, grid).savefig(file, format="png", dpi=130, metadata={"Software": None})
+    return file.getvalue()
+
+
+def draw(rows: Sequence[Row], grid: Grid) -> Figure:
+    """A panel for each result, with a curve for each setting of the other parameters."""
+    points = [row.columns() for row in rows if row.error is None]
+    results = _results(points, parameters=rows[0].parameters)
+    if not results:
+        figure = Figure(figsize=(6.4, 1))
+        figure.text(0.5, 0.5, "No point recorded a number (see lib.record).", ha="center")
+        return figure
+
+    varied = [name for name, values in grid.items() if len(values) > 1] or list(grid)
+    numeric = [name for name in varied if all(map(_is_number, grid[name]))]
+    across = max(numeric or varied, key=lambda name: (name != "seed", len(grid[name])), default="")
+    if numeric:
+        points.sort(key=lambda point: point[across])
+    curves = _curves(points, [name for name in varied if name != across])
+
+    figure = Figure(figsize=(6.4, 1.6 + 2 * len(results)), layout="constrained")
+    axes = figure.subplots(len(results), sharex=True, squeeze=False).flatten()
+    for ax, result in zip(axes, results, strict=True):
+        for index, (label, curve) in enumerate(list(curves.items())[: len(MARKERS)]):
+            x = [point[across] if numeric else _plain(point.get(across, "")) for point in curve]
+            _draw_curve(ax, x, curve, result, label, index)
+        _dress(ax, result, _column(points, result))
+
+    axes[-1].set_xlabel(_plain(across))
+    if numeric and min(grid[across]) > 0 and _is_wide(grid[across]):
+        axes[-1].set_xscale("log")
+    if any(curves):
+        figure.legend(handles=list(axes[0].lines), loc="outside lower center", ncols=2, fontsize=8)
+    if len(curves) > len(MARKERS):
+        figure.suptitle(f"The first {len(MARKERS)} of {len(curves)} curves", fontsize=10)
+    return figure
+
+
+def _results(points: Sequence[Columns], parameters: Columns) -> list[str]:
+    """The results to draw: those with an interval, or else any that are numbers."""
+    numbers = dict.fromkeys(name for point in points for name in point if _is_number(point[name]))
+    results = [
+        name for name in numbers if name not in parameters and not name.endswith(("_low", "_high"))
+    ]
+    with_interval = [name for name in results if f"{name}_low" in numbers]
+    return (with_interval or results)[:MAX_PANELS]
+
+
+def _curves(points: Sequence[Columns], others: Sequence[str]) -> dict[str, list[Columns]]:
+    curves = defaultdict(list)
+    for point in points:
+        label = ", ".join(f"{name} = {_plain(point[name])}" for name in others)
+        curves[label].append(point)
+    return curves
+
+
+def _draw_curve(
+    ax: Axes, x: list[Any], curve: Sequence[Columns], result: str, label: str, index: int
+) -> None:
+    colour = COLOURS[index % len(COLOURS)]
+    marker = MARKERS[index]
+    ax.plot(x, _column(curve, result), color=colour, marker=marker, markersize=4.5, label=label)
+    low = _column(curve, f"{result}_low")
+    high = _column(curve, f"{result}_high")
+    ax.vlines(x, low, high, color=colour, linewidth=0.9)
+
+
+def _dress(ax: Axes, result: str, column: Sequence[float]) -> None:
+    ax.set_ylabel(_plain(result))
+    ax.grid(alpha=0.25)
+    ax.spines[["top", "right"]].set_visible(False)
+    values = [value for value in column if not math.isnan(value)]
+    if _is_wide(values):  # symlog still shows the points with no error
+        ax.set_yscale("symlog", linthresh=min(value for value in values if value > 0))
+        ax.set_ylim(bottom=min(values) / 2)
+
+
+def _column(points: Sequence[Columns], name: str) -> list[float]:
+    """With NaN, which Matplotlib leaves out, for whatever is no finite number."""
+    values = (point.get(name, math.nan) for point in points)
+    return [value if _is_number(value) and math.isfinite(value) else math.nan for value in values]
 
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
+def _is_wide(values: Sequence[float]) -> bool:
+    """Whether the values call for a logarithmic axis."""
+    positive = [value for value in values if value > 0]
+    return bool(positive) and min(values) >= 0 and max(positive) > 50 * min(positive)
+
+
 def _plain(value: Any) -> str:
     """Short, printable text that Matplotlib will not read as a formula."""
     text = str(value).encode("ascii", "replace").decode()
     return " ".join(text.split())[-40:].replace("$", r"\$")
-
-
-def _is_wide(values: Sequence[float]) -> bool:
-    positive = [value for value in values if 0 < value < math.inf]
-    return bool(positive) and min(values) >= 0 and max(positive) > 50 * min(positive)
-
-
-def summary(rows: Sequence[Row], grid: Mapping[str, Sequence[Any]]) -> Figure:
-    points = [row.columns() for row in rows if row.error is None]
-    fixed = rows[0].parameters if rows else {}
-    numbers = {k: None for point in points for k, v in point.items() if _is_number(v)}
-    names = [k for k in numbers if k not in fixed and not k.endswith(("_low", "_high"))]
-    names = ([name for name in names if f"{name}_low" in numbers] or names)[:MAX_PANELS]
-    if not names:
-        figure, (ax,) = style.panels(1, 1)
-        ax.text(0.5, 0.5, "No point recorded a number (see lib.record).", ha="center")
-        ax.axis("off")
-        return figure
-
-    varied = [name for name, values in grid.items() if len(values) > 1] or list(grid)
-    numeric = [name for name in varied if all(map(_is_number, grid[name]))]
-    across = max(numeric or varied, key=lambda name: (name != "seed", len(grid[name])), default="")
-    groups = defaultdict(list)
-    for point in sorted(points, key=lambda point: point[across]) if numeric else points:
-        groups[", ".join(f"{k} = {_plain(point[k])}" for k in varied if k != across)].append(point)
-
-    def curve(label: str, group: Sequence[dict[str, Any]], name: str) -> plots.Curve:
-        x = [point[across] if numeric else _plain(point.get(across, "")) for point in group]
-        y, low, high = (
-            [value if _is_number(value := point.get(name + end)) else math.nan for point in group]
-            for end in ("", "_low", "_high")
-        )
-        return plots.Curve(label, x, np.array(y), np.array([low, high]).T)
-
-    shown = list(groups.items())[:MAX_CURVES]
-    panels = {_plain(name): [curve(*group, name) for group in shown] for name in names}
-    wide = bool(numeric) and min(grid[across]) > 0 and _is_wide(grid[across])
-    scale: dict[str, Any] = {"xscale": "log"} if wide else {}
-    figure = plots.lines(panels, across, "", sharey=False, **scale)
-    for ax, name in zip(figure.axes, names, strict=True):
-        ax.set(title="", ylabel=_plain(name))
-        values = [point[name] for point in points if _is_number(point.get(name))]
-        if _is_wide(values):  # symlog still shows the points with no error
-            ax.set_yscale("symlog", linthresh=min(value for value in values if value > 0))
-            ax.set_ylim(bottom=0 if 0 in values else min(values) / 2)
-    if len(groups) > MAX_CURVES:
-        figure.suptitle(f"The first {MAX_CURVES} of {len(groups)} curves", fontsize=10)
-    return figure

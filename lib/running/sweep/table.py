@@ -10,7 +10,9 @@ from typing import Any
 
 from ...support import files
 
-FORMAT, VERSION = "protocircle-sweep-point", 1
+FORMAT = "protocircle-sweep-point"
+VERSION = 1
+OWN_COLUMNS = ("version", "status", "error", "notebook")
 
 
 @dataclass(frozen=True)
@@ -55,16 +57,17 @@ def _cell(value: Any) -> Any:
     return value
 
 
-def write_table(rows: Sequence[Row], path: Path) -> None:
+def as_csv(rows: Sequence[Row]) -> str:
+    """The table: parameters, results, and then the sweep's own columns."""
     names = list(dict.fromkeys([*(name for row in rows for name in row.columns()), "seed"]))
-    own = ["version", "status", "error", "notebook"]
+    own = [f"sweep_{name}" if name in names else name for name in OWN_COLUMNS]
     file = io.StringIO()
     writer = csv.writer(file)
-    writer.writerow(
-        map(_cell, names + [f"sweep_{name}" if name in names else name for name in own])
-    )
+    writer.writerow(map(_cell, names + own))
     for row in rows:
+        columns = row.columns()
+        values = [columns.get(name) for name in names]
         status = "ok" if row.error is None else "failed"
         about = [row.release, status, row.error, f"points/{row.key}.ipynb"]
-        writer.writerow(map(_cell, [*map(row.columns().get, names), *about]))
-    files.write(path, file.getvalue())
+        writer.writerow(map(_cell, values + about))
+    return file.getvalue()

@@ -42,12 +42,9 @@ def parameters_of(notebook: Any) -> dict[str, Parameter]:
     for statement in statements:
         match statement:
             case ast.Assign(targets=[ast.Name(id=name)], value=value):
-                line = cell.source.split("\n")[statement.lineno - 1]
-                comment = re.search(r"#\s*type:\s*(\S+)", line)  # the form that papermill reads
-                hinted = set(comment[1].split("|") if comment else ())
+                hinted = _types_in_comment(cell.source.split("\n")[statement.lineno - 1])
             case ast.AnnAssign(target=ast.Name(id=name), value=ast.expr() as value):
-                words = ast.unparse(statement.annotation)
-                hinted = set(re.findall(r"\w+", re.sub(r"(?i)(list|dict)\[.*\]", r"\1", words)))
+                hinted = _types_in_annotation(ast.unparse(statement.annotation))
             case _:
                 continue
         used = {node.id for node in ast.walk(value) if isinstance(node, ast.Name)}
@@ -56,14 +53,31 @@ def parameters_of(notebook: Any) -> dict[str, Parameter]:
                 f"its parameters cell derives {name} from {min(used & set(found))}, which would "
                 "ignore the swept value: move that line to the next cell"
             )
-        try:
-            default = json.loads(json.dumps(ast.literal_eval(value)))
-            hinted.add(type(default).__name__)
-        except (ValueError, TypeError):  # an expression: its type is unknown
-            default = ast.unparse(value)
-        kinds = tuple(kind for kind in KINDS if kind in hinted)
-        found[name] = Parameter(default, kinds if set(kinds) - {"NoneType"} else tuple(KINDS))
+        found[name] = _parameter(value, hinted)
     return found
+
+
+def _types_in_comment(line: str) -> set[str]:
+    """From a comment such as `# type: int|None`, the form that papermill reads."""
+    comment = re.search(r"#\s*type:\s*(\S+)", line)
+    return set(comment[1].split("|")) if comment else set()
+
+
+def _types_in_annotation(annotation: str) -> set[str]:
+    without_items = re.sub(r"(?i)(list|dict)\[.*\]", r"\1", annotation)
+    return set(re.findall(r"\w+", without_items))
+
+
+def _parameter(value: ast.expr, hinted: set[str]) -> Parameter:
+    try:
+        default = json.loads(json.dumps(ast.literal_eval(value)))
+        hinted = hinted | {type(default).__name__}
+    except (ValueError, TypeError):  # an expression: its type is unknown
+        default = ast.unparse(value)
+    kinds = tuple(kind for kind in KINDS if kind in hinted)
+    if kinds in ((), ("NoneType",)):  # nothing is known, so anything goes
+        kinds = tuple(KINDS)
+    return Parameter(default, kinds)
 
 
 def check_name(what: str, name: str, known: Iterable[str]) -> None:

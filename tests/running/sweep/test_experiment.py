@@ -1,10 +1,12 @@
 """Every parameter of the experiment takes effect."""
 
 import json
+import re
 import subprocess
 import sys
 
 import nbformat
+import numpy as np
 import pytest
 
 import lib
@@ -43,7 +45,7 @@ def run(monkeypatch, **overrides):
     return results
 
 
-@pytest.mark.parametrize("name", parameters_of(NOTEBOOK))
+@pytest.mark.parametrize("name", sorted(parameters_of(NOTEBOOK).keys() - {"transpose"}))
 def test_a_parameter_changes_the_results(monkeypatch, name):
     assert run(monkeypatch, **BASE) != run(monkeypatch, **BASE | {name: CHANGES[name]})
 
@@ -52,6 +54,30 @@ def test_a_parameter_changes_the_results(monkeypatch, name):
 def test_a_parameter_without_effect_is_an_error(monkeypatch, name):
     with pytest.raises(ValueError, match=name):
         run(monkeypatch, **{name: CHANGES[name]})
+
+
+def test_a_protograph_cannot_be_transposed(monkeypatch):
+    with pytest.raises(ValueError, match="transpose"):
+        run(monkeypatch, **BASE, transpose=True)
+
+
+def test_a_code_of_one_rate_names_the_rate_to_give(monkeypatch, tmp_path):
+    path = str(tmp_path / "m.alist")
+    lib.save_code(lib.Code(lib.build_code([[3, 3, 3]], 37).mother), path)
+    with pytest.raises(ValueError, match="one rate only") as refusal:
+        run(monkeypatch, code=path)
+    rate = float(re.search(r"give rate=([\d.]+)", str(refusal.value))[1])
+    assert run(monkeypatch, code=path, rate=rate, p=0.001, frames=5)["mean_rate"] == 1 / 3
+
+
+def test_a_matrix_file_takes_its_options(monkeypatch, tmp_path):
+    shifts = tmp_path / "shifts.txt"
+    shifts.write_text("0 1 -1 5\n2 -1 3 4\n")
+    assert run(monkeypatch, code=str(shifts), lifting=8, rate=0.5, frames=2)["n"] == 32
+
+    tall = str(tmp_path / "tall.npy")
+    np.save(tall, lib.build_code([[3, 3]], 16).mother.toarray().T)
+    assert run(monkeypatch, code=tall, transpose=True, rate=0.5, frames=2)["n"] == 32
 
 
 def test_plain_papermill_from_another_folder(monkeypatch, tmp_path):

@@ -1,3 +1,5 @@
+import io
+import os
 import re
 from pathlib import Path
 
@@ -34,6 +36,9 @@ def test_a_study_reads_as_people_type_it(tmp_path, encoding, newline):
         ("gird:\n  p: 1", "did you mean 'grid'"),
         ("grid:\n  p: 1\n  p: 2", "line 3: p is given twice"),
         ("grid:\n  p: [1,\n", "line 3"),
+        ("grid:\n  p: 0.1\n\tseed: 1", "line 3 is indented with a tab"),
+        ("grid:\n\tp: 0.1\n        seed: 1", "line 2 is indented with a tab"),
+        ("grid:\n  p: [0.1]\n \tseed: 1", "line 3 is indented with a tab"),
         ("grid:\n  p:\n", "line 2: a value is missing"),
         ("grid:\n  code: [&a [*a]]", "alias"),
         ("grid:\n  p: !!python/object/apply:exit [x]", "p must be a number"),
@@ -61,6 +66,24 @@ def test_a_bad_study_is_refused(tmp_path, text, cause):
 def test_a_bad_grid_is_refused(grids, cause):
     with pytest.raises(ValueError, match=cause):
         plan(None, grids, None)
+
+
+def test_a_study_may_be_indented_with_tabs_alone(tmp_path):
+    (tmp_path / "s.yml").write_text("grid:\n\tp:\t0.1\n\tseed: [1,\t2]")
+    assert plan(None, [], tmp_path / "s.yml").grid == {"p": [0.1], "seed": [1, 2]}
+
+
+def test_a_study_comes_from_standard_input_or_a_pipe(notebook, monkeypatch):
+    notebook("a = 1")
+    study = b"notebook: own.ipynb\ngrid:\n  a: 1:2"
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(study)))
+    assert plan(None, [], Path("-")).grid == {"a": [1, 2]}
+
+    reading, writing = os.pipe()
+    os.write(writing, study)
+    os.close(writing)
+    assert plan(None, [], Path(f"/dev/fd/{reading}")).grid == {"a": [1, 2]}
+    os.close(reading)
 
 
 def test_a_derived_parameter_is_refused(notebook):

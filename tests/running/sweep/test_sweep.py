@@ -16,7 +16,8 @@ import pytest
 
 import lib
 from lib.cli import main
-from lib.running.sweep.table import Row, write_table
+from lib.running.sweep import worker
+from lib.running.sweep.table import Row, as_csv
 
 GOLDEN = Path(__file__).parents[2] / "golden"
 COMMAND = [sys.executable, "-m", "lib", "sweep"]
@@ -34,6 +35,12 @@ lib.record(inverse=1 / a)
 def rows(out):
     with open(Path(out, "results.csv"), newline="") as file:
         return list(csv.DictReader(file))
+
+
+def kept(out, row):
+    own = Path(out, row["notebook"]).with_suffix("")
+    paths = [path for path in own.rglob("*") if path.is_file()]
+    return {path.relative_to(own).as_posix(): path.read_text() for path in paths}
 
 
 def until(condition):
@@ -105,6 +112,60 @@ def test_a_stopped_sweep_leaves_no_process_and_resumes(gated, spawn, how, capsys
     assert [row["inverse"] for row in rows("out")] == ["1.0", "0.5", "0.25"]
 
 
+WRITER = """
+import pathlib, warnings, helper
+warnings.warn("a guess")
+pathlib.Path("log.txt").write_text(pathlib.Path("log.txt").read_text() + "+")
+if pathlib.Path(marks, "broken").exists():
+    pathlib.Path("crash.txt").write_text("why")
+    1 / 0
+pathlib.Path("plots").mkdir()
+pathlib.Path("plots/a.txt").write_text(pathlib.Path(data).read_text().upper())
+"""
+
+
+def test_a_point_keeps_the_files_that_it_writes_and_not_its_inputs(notebook, tmp_path, capsys):
+    path = notebook(f"data = {str(tmp_path / 'in.txt')!r}\nmarks = {str(tmp_path)!r}", WRITER)
+    for name, text in {"in.txt": "in", "log.txt": "log", "helper.py": "", "broken": ""}.items():
+        Path(name).write_text(text)
+    command = ["sweep", str(path), "--include=./helper.py", "--include=log.txt", "--out=out"]
+
+    assert main(command) == 1
+    assert kept("out", *rows("out")) == {"log.txt": "log+", "crash.txt": "why"}
+    assert ": a guess\n" in capsys.readouterr().err
+    Path("broken").unlink()
+    assert main(command) == 0
+    assert kept("out", *rows("out")) == {"log.txt": "log+", "plots/a.txt": "IN"}
+
+
+def test_a_file_that_is_too_large_to_keep_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(worker, "MAX_WRITTEN", 10)
+    (tmp_path / "large").write_bytes(bytes(10))
+    (tmp_path / "small").write_bytes(b"1")
+    (tmp_path / "link").symlink_to(tmp_path / "small")
+    written, (warning,) = worker.written_files(tmp_path, {})
+    assert written == {"small": b"1"} and warning.startswith("large is not kept")
+
+
+def test_results_that_are_open_in_another_program_stop_nothing(gated, monkeypatch, capsys):
+    def replace(source, target, replace=os.replace):
+        if Path(target).name in ("results.csv", "summary.png"):  # as Windows does
+            raise PermissionError(13, "Access is denied")
+        replace(source, target)
+
+    command = ["sweep", gated, "--grid=a=1:2", "--workers=1", "--out=out"]
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", replace)
+        assert main(command) == 0
+    printed = capsys.readouterr()
+    assert "results-2.csv" in printed.out and "summary-2.png" in printed.out
+    assert "open in another program" in printed.err
+
+    assert main(command) == 0
+    assert [len(started(a)) for a in (1, 2)] == [1, 1] and len(rows("out")) == 2
+    assert Path("out/results.csv").read_bytes() == Path("out/results-2.csv").read_bytes()
+
+
 def test_values_stay_data(notebook):
     path = notebook("text = ''", "import lib\nlib.record(size=len(text), echo=text, low=-1)")
     hostile = '=HYPERLINK("x")\\"); 1/0 # $\\frac{$ {a}'
@@ -128,7 +189,8 @@ def test_a_real_cluster_that_loses_a_worker_gives_the_serial_table(notebook, spa
     simulate = (
         "lib.record(rate=lib.minimum_rates(lib.load_code(code), lib.BSC(0.03), 20, a).mean())"
     )
-    path = notebook(f"a = 1\ncode = ''\nmarks = {str(tmp_path)!r}", GATED, simulate)
+    write = "pathlib.Path('a.txt').write_text(str(a))"
+    path = notebook(f"a = 1\ncode = ''\nmarks = {str(tmp_path)!r}", GATED, simulate, write)
     arguments = [str(path), "--grid=a=1,2,3", "--grid=code=mine.npz"]
 
     Path("elsewhere").mkdir()
@@ -146,7 +208,7 @@ def test_a_real_cluster_that_loses_a_worker_gives_the_serial_table(notebook, spa
         Path("hold-2").touch()
         run = spawn(*COMMAND, *arguments, "--scheduler", client.scheduler.address, "--out=cluster")
         victim = psutil.Process(until(lambda: started(2))[0]).ppid()
-        assert victim in [worker.pid for worker in workers]
+        assert victim in [process.pid for process in workers]
         os.kill(victim, signal.SIGKILL)
         until(lambda: len(started(2)) == 2)
         Path("hold-2").unlink()
@@ -158,11 +220,12 @@ def test_a_real_cluster_that_loses_a_worker_gives_the_serial_table(notebook, spa
 
     assert main(["sweep", *arguments, "--workers=1", "--out=serial"]) == 0
     assert len(rows("serial")) == 3
+    assert [kept("cluster", row) for row in rows("cluster")] == [{"a.txt": a} for a in "123"]
     assert Path("cluster/results.csv").read_bytes() == Path("serial/results.csv").read_bytes()
 
 
 def test_a_stored_point_of_version_1_gives_its_table(tmp_path):
-    write_table([Row.load(GOLDEN, "sweep-point-v1")], tmp_path / "results.csv")
+    (tmp_path / "results.csv").write_text(as_csv([Row.load(GOLDEN, "sweep-point-v1")]), newline="")
     (row,) = rows(tmp_path)
     assert (row["code"], row["p"], row["seed"], row["version"]) == ("C2", "0.02", "0", "0.1.0")
     assert float(row["mean_rate_low"]) < float(row["mean_rate"]) < float(row["mean_rate_high"])
