@@ -1,69 +1,133 @@
 """The commands that encode, cut and decode files."""
 
 import argparse
+import math
 import sys
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from . import options
+from .messages import tell
+
+if TYPE_CHECKING:
+    from ..codec import Report
+
+OWN_CODE = "the code's file, if it is not a shipped one"
 
 
-def _run(args: argparse.Namespace) -> None:
-    from .. import codec
+def _encode(args: argparse.Namespace) -> None:
+    from ..codec import encode_file
 
-    options = {name: getattr(args, name) for name in ("code", *args.options)}
-    if "side" in options:
-        options["side"], *more = args.side or [None]
-        if more:
-            raise ValueError(f"{args.verb} takes one --side; only encode takes several")
-    report = getattr(codec, f"{args.verb}_file")(
-        args.source, args.out, overwrite=args.force, progress=sys.stderr.isatty(), **options
+    report = encode_file(args.source, args.out, sides=args.side, plain=args.plain, **_shared(args))
+    if report.kind == "image":
+        notice = (
+            "Coded the image's samples. To keep its own bytes and metadata instead, use --plain."
+        )
+        tell(notice, args.out)
+    tell(_summary(args.out, report), args.out)
+
+
+def _extract(args: argparse.Namespace) -> None:
+    from ..codec import extract_file
+
+    side = _one_side(args, "extract")
+    report = extract_file(
+        args.source, args.out, side=side, rate=args.rate, bits=args.bits, **_shared(args)
     )
-    if report.kind == "image" and args.verb == "encode":
-        print("Coded the image's samples. To keep its own bytes and metadata instead, use --plain.")
-    if not report.original:
-        rate = "no rate, as X is empty"
-    elif report.entropy is None:
-        rate = f"rate {report.rate:.4f} for the whole word, which suits any entropy up to 1"
-    elif options.get("rate"):
-        rate = f"rate {report.rate:.4f}, enough for an entropy up to about {report.entropy:.2f}"
-    else:
-        rate = f"rate {report.rate:.4f}, entropy {report.entropy:.4f}"
+    tell(_summary(args.out, report, promised=side is None), args.out)
+
+
+def _decode(args: argparse.Namespace) -> None:
+    from ..codec import decode_file
+
+    report = decode_file(args.source, args.out, side=_one_side(args, "decode"), **_shared(args))
+    tell(_summary(args.out, report), args.out)
+
+
+def _one_side(args: argparse.Namespace, verb: str) -> str | None:
+    if len(args.side) > 1:
+        raise ValueError(f"{verb} takes one --side; only encode takes several")
+    return args.side[0] if args.side else None
+
+
+def _shared(args: argparse.Namespace) -> dict[str, Any]:
+    """The arguments that all three functions take."""
+    from ..codec.operations import check_inputs
+
+    code = args.code
+    # Without options the codec loads the code itself, and so can record a shipped one's name.
+    if any(option is not None for option in (args.transpose, args.lifting, args.format)):
+        if code is None:
+            raise ValueError("--transpose, --lifting and --format say how to read --code: give it")
+        check_inputs(args.out, code)
+        code = options.load(code, args)
+    return {"code": code, "overwrite": args.force, "progress": sys.stderr.isatty()}
+
+
+def _summary(out: str, report: "Report", promised: bool = False) -> str:
     raw = "" if report.kind == "bytes" else " of raw samples"
-    print(f"{args.out}: {report.size} coded bytes for {report.original}{raw}, {rate}")
+    sizes = f"{out}: {report.size} coded bytes for {report.original}{raw}"
+    if not report.original:
+        return f"{sizes}, no rate, as X is empty"
+
+    cost = f"{sizes}, {report.bits:.4f} bits a sample, rate {report.rate:.4f}"
+    if report.entropy is None:
+        return f"{cost} for the whole word, which suits any entropy up to 1"
+
+    in_bits = report.entropy * 8 * report.original / report.samples
+    if not promised:
+        per_sample = "" if report.kind == "bytes" else f" ({in_bits:.4f} bits a sample)"
+        return f"{cost}, entropy {report.entropy:.4f}{per_sample}"
+    per_sample = "" if report.kind == "bytes" else f" ({_rounded_down(in_bits)} bits a sample)"
+    return (
+        f"{cost}, enough for an entropy up to about {_rounded_down(report.entropy)}{per_sample}: "
+        "with even noise, the whole file then decodes 99 times in 100"
+    )
+
+
+def _rounded_down(promise: float) -> str:
+    return f"{math.floor(promise * 10**4) / 10**4:.4f}"
+
+
+def _command(commands: Any, verb: str, summary: str, source: str, code: str) -> Any:
+    parser = commands.add_parser(verb, help=summary, description=summary)
+    parser.add_argument("source", metavar=source, help="a file, a pipe, or - for standard input")
+    parser.add_argument(
+        "-o", "--out", required=True, metavar="FILE", help="a file, or - for standard output"
+    )
+    parser.add_argument("--code", help=code)
+    parser.add_argument("--force", action="store_true", help="replace an existing file")
+    options.add_matrix_options(parser)
+    return parser
+
+
+def _add_side(parser: Any, meaning: str) -> None:
+    parser.add_argument("--side", action="append", default=[], metavar="Y", help=meaning)
 
 
 def add(commands: Any) -> None:
-    def command(verb: str, summary: str, source: str, code: str, *options: str) -> Any:
-        parser = commands.add_parser(verb, help=summary, description=summary)
-        parser.add_argument("source", type=Path, metavar=source)
-        parser.add_argument("-o", "--out", type=Path, required=True, metavar="FILE")
-        parser.add_argument("--code", help=code)
-        parser.add_argument("--force", action="store_true", help="replace an existing file")
-        parser.set_defaults(run=_run, verb=verb, options=options)
-        return parser
-
     any_code = "a shipped name or a file (default: by the size of X)"
-    encode = command("encode", "store a file as a codeword", "X", any_code, "sides", "plain")
-    encode.add_argument(
-        "--side",
-        dest="sides",
-        action="append",
-        default=[],
-        metavar="Y",
-        help="keep only what the worst of these needs; may be repeated",
-    )
+    encode = _command(commands, "encode", "store a file as a codeword", "X", any_code)
+    _add_side(encode, "keep only what the worst of these needs; may be repeated")
     encode.add_argument(
         "--plain",
         action="store_true",
         help="code the bytes of an image or .npy; otherwise only its samples come back",
     )
+    encode.set_defaults(run=_encode)
 
-    own_code = "the code's file, if it is not a shipped one"
-    extract = command("extract", "cut out what one user needs", "SWC", own_code, "side", "rate")
+    extract = _command(commands, "extract", "cut out what one user needs", "SWC", OWN_CODE)
     how = extract.add_mutually_exclusive_group(required=True)
-    how.add_argument("--side", action="append", metavar="Y", help="the user's side information")
-    how.add_argument("--rate", type=float, help="the share of X's size to keep, if Y is unknown")
-
-    decode = command("decode", "recover a file", "SWC", own_code, "side")
-    decode.add_argument(
-        "--side", action="append", metavar="Y", help="not needed for a whole codeword"
+    _add_side(how, "the user's side information")
+    how.add_argument(
+        "--bits",
+        type=float,
+        help="the bits a sample to keep, if Y is unknown; a sample of plain bytes is one bit",
     )
+    how.add_argument(
+        "--rate", type=float, help="the same as a share of X's size, in the type that stores it"
+    )
+    extract.set_defaults(run=_extract)
+
+    decode = _command(commands, "decode", "recover a file", "SWC", OWN_CODE)
+    _add_side(decode, "not needed for a whole codeword")
+    decode.set_defaults(run=_decode)

@@ -11,6 +11,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..support import validate
 from ..support.validate import Bits, Integers
@@ -21,6 +22,17 @@ START = struct.Struct("<4sHI")
 CHECK, DIGEST, CRC = 4, 32, 4  # bytes
 PARAMETERS = 6  # float32 values in a noise model
 MAX_HEADER, MAX_SEGMENT, MAX_CUTS = 2**16, 2**22, 255
+
+Values = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """The samples that a file holds."""
+
+    samples: Values
+    mode: str = ""  # an image's, in Pillow's words
+    dropped: tuple[str, ...] = ()  # what else decides how the file looks
 
 
 @dataclass(frozen=True)
@@ -42,6 +54,11 @@ class Layout:
     def size(self) -> int:
         """In bytes."""
         return math.prod(self.shape) * np.dtype(self.dtype).itemsize
+
+    @property
+    def depth(self) -> int:
+        """Bits that store a value."""
+        return 1 if self.kind == "bytes" else 8 * np.dtype(self.dtype).itemsize
 
     @property
     def type_name(self) -> str:
@@ -132,7 +149,7 @@ class Writer:
 
 
 class Reader:
-    """Reads a file once, from its start. Nothing is allocated that its size does not justify."""
+    """Reads a file in order. Nothing is allocated that its size does not justify."""
 
     def __init__(self, file: BinaryIO, name: str) -> None:
         self._file, self._crc, self.name = file, 0, name
@@ -161,6 +178,11 @@ class Reader:
         least = header.blocks(header.data.count) * header.data.planes * (CHECK + header.shortest)
         if least > self.size:
             raise self._damaged(f"its header (it claims {header.data.size} bytes of data)")
+        self._first_plane = (file.tell(), self._crc)
+
+    def rewind(self) -> None:
+        position, self._crc = self._first_plane
+        self._file.seek(position)
 
     def _damaged(self, where: str) -> ValueError:
         return ValueError(f"{self.name} is damaged in {where}: fetch it again")

@@ -1,78 +1,79 @@
-"""Plain files, images and arrays, as one flat run of values that is read and written in parts."""
+"""Plain files, images and arrays, as one flat run of values that is read in parts."""
 
 import hashlib
-import io
 import os
-import warnings
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from tokenize import TokenError
-from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
-from PIL import Image
 
+from ..support import files
 from ..support.files import PathLike
-from .container import Layout
+from . import images
+from .container import Layout, Picture, Values
 
-IMAGES = {".png", ".bmp", ".tif", ".tiff", ".pbm", ".pgm", ".ppm", ".pnm", ".tga"}
-IMAGES |= {".gif", ".webp", ".jpg", ".jpeg"}
 PLAIN = "code its bytes with --plain (plain=True in Python)"
 PART = 2**20  # values in one step of a pass over the data
-Values = NDArray[Any]
+NPY_MAGIC = b"\x93NUMPY"
 
 
-def existing(path: PathLike) -> Path:
+@dataclass(frozen=True)
+class Input:
+    """A file that can be read twice. If it is the copy of a pipe, its suffix says nothing."""
+
+    path: Path
+    name: str
+    piped: bool
+
+
+@contextmanager
+def opened(path: PathLike) -> Iterator[Input]:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"expected the path of a file, not {type(path).__name__}")
-    if not os.path.isfile(path):
-        raise ValueError(f"{path} does not exist, or is not a regular file")
-    return Path(path)
+    name = "standard input" if files.is_standard(path) else str(path)
+    with files.readable(path) as real:
+        if not real.is_file():
+            raise ValueError(f"{name} does not exist, or is not a regular file")
+        yield Input(real, name, piped=real != Path(path))
 
 
+@dataclass(frozen=True)
 class Data:
-    """A file's samples if it is an image or an .npy, else (or if `plain`) its bits."""
+    """The samples of an image or an array, or with none the bits of the file."""
 
-    def __init__(self, path: PathLike, plain: bool) -> None:
-        self.path = existing(path)
-        self.samples: Values | None = None
-        self.kind, self.mode, suffix = "bytes", "", self.path.suffix.lower()
-        if not plain and suffix == ".npy":
-            self.kind, self.samples = "array", _array(self.path)
-        elif not plain and suffix in IMAGES:
-            self.kind, (self.samples, self.mode) = "image", _image(self.path)
-        self.shape = (self.path.stat().st_size,) if self.samples is None else self.samples.shape
+    file: Input
+    kind: str = "bytes"
+    picture: Picture | None = None
 
-    @classmethod
-    def side(cls, path: PathLike, layout: Layout) -> "Data":
-        """Side information for data of this layout."""
-        side = cls(path, layout.kind == "bytes")
-        if side.kind == "bytes" != layout.kind:
-            raise ValueError(f"the side information {path} must be an image or an .npy, as X is")
-        if side.shape != layout.shape:
-            ours, theirs = (" × ".join(map(str, s)) for s in (layout.shape, side.shape))
-            unit = "bytes" if layout.kind == "bytes" else "samples"
-            raise ValueError(f"the side information {path} has {theirs} {unit}, but X has {ours}")
-        return side
+    @property
+    def shape(self) -> tuple[int, ...]:
+        if self.picture is None:
+            return (self.file.path.stat().st_size,)
+        return tuple(self.picture.samples.shape)
 
     def layout(self) -> Layout:
-        if (samples := self.samples) is None:
+        if self.picture is None:
             return Layout("bytes", self.shape)
+        samples = self.picture.samples
         if samples.dtype.kind not in "biu":
-            raise ValueError(f"{self.path} holds {samples.dtype} values, not integers: {PLAIN}")
+            raise ValueError(
+                f"{self.file.name} holds {samples.dtype} values, not integers: {PLAIN}"
+            )
         low, high = (int(samples.min()), int(samples.max())) if samples.size else (0, 0)
         planes = max(1, (high - low).bit_length())
         if low > 0 and high.bit_length() == planes:
             low = 0
-        return Layout(self.kind, self.shape, samples.dtype.str, self.mode, low, planes)
+        return Layout(self.kind, self.shape, samples.dtype.str, self.picture.mode, low, planes)
 
     def read(self, part: range) -> Values:
-        if self.samples is not None:
-            return np.asarray(self.samples.flat[part.start : part.stop])
-        content = np.fromfile(self.path, np.uint8, len(part) // 8, offset=part.start // 8)
+        if self.picture is not None:
+            return np.asarray(self.picture.samples.flat[part.start : part.stop])
+        content = np.fromfile(self.file.path, np.uint8, len(part) // 8, offset=part.start // 8)
         if len(content) < len(part) // 8:
-            raise ValueError(f"{self.path} became shorter while it was read")
+            raise ValueError(f"{self.file.name} became shorter while it was read")
         return np.unpackbits(content)
 
     def identity(self, count: int) -> str:
@@ -81,53 +82,64 @@ class Data:
         for start in range(0, count, PART):
             values = self.read(range(start, min(start + PART, count)))
             if not np.isfinite(values).all():
-                raise ValueError(f"the side information {self.path} holds NaN or infinity")
-            canonical = np.packbits(values) if self.samples is None else values.astype("<f8")
+                raise ValueError(f"the side information {self.file.name} holds NaN or infinity")
+            canonical = np.packbits(values) if self.picture is None else values.astype("<f8")
             digest.update(canonical.tobytes())
         return digest.hexdigest()[:16]
 
 
-def _array(path: Path) -> Values:
+def kind_of(file: Input, by_content: bool) -> str:
+    """A suffix that names a format decides. Without one, the content may."""
+    suffix = file.path.suffix.lower()
+    if suffix == ".npy":
+        return "array"
+    if suffix in images.SUFFIXES:
+        return "image"
+    if not by_content:
+        return "bytes"
+    with open(file.path, "rb") as stream:
+        if stream.read(len(NPY_MAGIC)) == NPY_MAGIC:
+            return "array"
+    return "image" if images.is_image(file.path) else "bytes"
+
+
+def load(file: Input, kind: str) -> Data:
+    if kind == "bytes":
+        return Data(file)
+    if kind == "array":
+        return Data(file, kind, Picture(_array(file)))
     try:
-        array = np.lib.format.open_memmap(path, "r")
+        picture = images.read(file.path)
+    except ValueError as error:
+        raise ValueError(f"{file.name} cannot be coded as an image ({error}): {PLAIN}") from None
+    _check_numbers(file, picture.samples)
+    return Data(file, kind, picture)
+
+
+def load_source(file: Input, plain: bool) -> Data:
+    """X, of which no sample may be left behind."""
+    x = load(file, "bytes" if plain else kind_of(file, by_content=file.piped))
+    if x.picture is not None and isinstance(array := x.picture.samples, np.memmap):
+        extra = file.path.stat().st_size - array.offset - array.nbytes
+        if extra:
+            raise ValueError(f"{file.name} has {extra} more bytes after its first array: {PLAIN}")
+    return x
+
+
+def _array(file: Input) -> Values:
+    try:
+        array: Values = np.lib.format.open_memmap(file.path, "r")
     except (ValueError, TypeError, EOFError, SyntaxError, TokenError, OverflowError) as error:
-        raise ValueError(f"{path} is not a readable .npy of numbers ({error}): {PLAIN}") from None
-    if array.dtype.kind not in "biuf":
-        raise ValueError(f"{path} holds {array.dtype} values, not integers: {PLAIN}")
-    return np.asarray(array)
+        raise ValueError(
+            f"{file.name} is not a readable .npy of numbers ({error}): {PLAIN}"
+        ) from None
+    _check_numbers(file, array)
+    return array
 
 
-def _image(path: Path | BinaryIO) -> tuple[Values, str]:
-    try:
-        with warnings.catch_warnings(action="ignore"), Image.open(path) as image:
-            if getattr(image, "n_frames", 1) > 1:
-                raise ValueError("it has several frames")
-            if _is_altered(image):
-                raise ValueError("Pillow would rescale, truncate or drop some of its samples")
-            mode = image.mode
-            if mode in ("P", "PA"):
-                mode = "RGBA" if image.has_transparency_data else "RGB"
-            samples = np.asarray(image if mode == image.mode else image.convert(mode))
-            return (samples.view(np.uint8) > 0 if mode == "1" else samples), mode
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
-        raise ValueError(f"{path} cannot be coded as an image ({error}): {PLAIN}") from None
-
-
-def _is_altered(image: Any) -> bool:
-    """Whether Pillow would give other numbers than the file holds, as it does without a word."""
-    bands = len(image.getbands())
-    if image.format == "TIFF":
-        tags = image.tag_v2  # bits a sample, samples a pixel, kinds of extra sample, signedness
-        depth, signed = max(tags.get(258, (1,))), 2 in tags.get(339, ())
-        if tags.get(277, 1) != bands or 1 in tags.get(338, ()):
-            return True
-        return (depth > 8 and bands > 1) or (image.mode != "F" and depth == (8 if signed else 32))
-    for codec, _, _, arguments in image.tile:
-        if codec in ("ppm", "ppm_plain") and image.mode != "1":
-            return arguments[-1] != (65535 if image.mode == "I" else 255)
-        if bands > 1 and ";16B" in str(arguments):
-            return True
-    return False
+def _check_numbers(file: Input, samples: Values) -> None:
+    if samples.dtype.kind not in "biuf":
+        raise ValueError(f"{file.name} holds {samples.dtype} values, not integers: {PLAIN}")
 
 
 def to_levels(values: Values, layout: Layout) -> Values:
@@ -142,41 +154,3 @@ def to_bytes(levels: Values, layout: Layout) -> bytes:
     if layout.kind == "bytes":
         return np.packbits(levels).tobytes()
     return bytes((levels + np.uint64(layout.offset % 2**64)).astype(layout.dtype).tobytes())
-
-
-def check_output(layout: Layout, path: Path) -> None:
-    """Refuse, before any decoding, a name that would promise the wrong format."""
-    suffix = path.suffix.lower()
-    if layout.kind == "array" and suffix in {*IMAGES, ".npz", ".csv", ".txt"}:
-        raise ValueError(f"cannot write {path}: X is an array, so name it .npy")
-    if layout.kind == "image" and suffix in Image.registered_extensions().keys() - IMAGES:
-        raise ValueError(f"cannot write {path}: use .png, .tiff or .npy")
-    if layout.kind == "image" and suffix in (".jpg", ".jpeg"):
-        raise ValueError(f"cannot write {path}: JPEG would change the samples; use .png or .tiff")
-
-
-def write(file: BinaryIO, parts: Iterable[bytes], layout: Layout, suffix: str) -> None:
-    if layout.kind == "image" and suffix != ".npy":
-        samples = np.frombuffer(b"".join(parts), layout.dtype).reshape(layout.shape)
-        parts = [_image_file(samples, layout.mode, suffix)]
-    elif layout.kind != "bytes":
-        fields = {"descr": layout.dtype, "fortran_order": False, "shape": layout.shape}
-        np.lib.format.write_array_header_1_0(file, fields)
-    file.writelines(parts)
-
-
-def _image_file(samples: Values, mode: str, suffix: str) -> bytes:
-    """Some formats change an image without a word, so it is read back."""
-    usual = "TIFF" if mode in ("CMYK", "I", "LAB", "YCbCr") else "PNG"
-    form = Image.registered_extensions()[suffix] if suffix in IMAGES else usual
-    content = io.BytesIO()
-    try:
-        image = Image.fromarray(samples)
-        if len(image.getbands()) > 2:
-            image = Image.frombytes(mode, image.size, samples.tobytes())
-        image.save(content, form, lossless=True, exact=True)
-        if np.array_equal(_image(content)[0], samples):
-            return content.getvalue()
-    except (OSError, ValueError, TypeError, KeyError):
-        pass
-    raise ValueError(f"{form} cannot hold this {mode} image exactly: name the output .tiff or .npy")

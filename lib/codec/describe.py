@@ -26,8 +26,7 @@ def describe_codeword(path: PathLike, name: str | None = None) -> str:
 
     size = f"{reader.size} bytes"
     if header.data.count:
-        unit = "a bit" if header.data.kind == "bytes" else "a sample"
-        size += f", {8 * reader.size / header.data.count:.4f} bits {unit} of X"
+        size += f", {8 * reader.size / header.data.count:.4f} bits a sample"
         size += f", rate {reader.size / header.data.size:.4f}"
     lines = {
         "codeword": f".swc version {VERSION}, intact",

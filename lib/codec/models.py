@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ..channels import BSC, binary_entropy
+from ..channels import binary_entropy
 from ..support.validate import Bits, Floats
-from .container import Header
-from .data import Values
+from .container import Header, Values
 
 HINT = 8  # steps of a stored LLR in one nat
-GAP = 0.04  # what a good code needs over the entropy, for cuts that have seen no Y
+BOLDER = 4  # the factor on the LLRs of a second attempt
+LEAST_SCALE = 2.0**-6
 SAMPLE = 6000  # values that a fit looks at
 # A logarithm by table: ratios that rise by 17/16, and the LLR in the middle of each step.
 _RISING = np.cumprod(np.full(256, 17 / 16))
@@ -46,7 +46,7 @@ class Flips:
 
     def fit(self, x: Bits) -> bytes:
         flips = np.count_nonzero(x != self._y, axis=1)
-        return _hints(np.log((self._real - flips + 0.1) / (flips + 0.1)))
+        return hints(np.log((self._real - flips + 0.1) / (flips + 0.1)))
 
     def information(self, model: bytes, x: Bits) -> float:
         """n·H(p), summed over the blocks with the p of each."""
@@ -63,15 +63,8 @@ class Flips:
         """There is only one plane."""
 
 
-def _hints(llr: Floats) -> bytes:
+def hints(llr: Floats) -> bytes:
     return np.clip(np.rint(HINT * llr), -127, 127).astype(np.int8).tobytes()
-
-
-def bearable_flips(rates: Floats) -> tuple[Floats, bytes]:
-    """The entropy that blocks of these rates can bear, and the model for it."""
-    entropies, which = np.unique(np.clip(rates - GAP, rates / 3, 0.99), return_inverse=True)
-    p = np.array([BSC.from_entropy(entropy).p for entropy in entropies])[which]
-    return entropies[which], _hints(np.log((1 - p) / p))
 
 
 class Noise:
@@ -104,24 +97,25 @@ class Noise:
         bias, follow, smooth, base, by_spread, by_roughness = weights
         centre = self._y[at] + bias + follow * self._shift[at] + smooth * self._rough[at]
         scale = abs(base) + abs(by_spread) * self._spread[at]
-        return centre, scale + abs(by_roughness) * np.abs(self._rough[at]) + 2.0**-6
+        return centre, scale + abs(by_roughness) * np.abs(self._rough[at]) + LEAST_SCALE
 
     def _ratio(self, weights: Floats, at: Any = ...) -> Floats:
         centre, scale = self._prediction(weights, at)
-        return _odds(self._low[at] - 0.5 - centre, self._width, scale)
+        return odds(self._low[at] - 0.5 - centre, self._width, scale)
 
     def fit(self, x: Bits) -> bytes:
         """Maximum likelihood, on a fixed sample of the plane."""
-        from scipy.optimize import (
-            minimize,
-        )  # slow to import, and a side with its own cut needs none
+        # Slow to import, and a side with its own cut needs no fit.
+        from scipy.optimize import minimize
 
         count = len(self._y)
         at = np.arange(min(count, SAMPLE)) * 2_654_435_761 % count
         signs = 2.0 * from_blocks(x, self._header, count)[at] - 1
 
         def weights(v: Floats) -> Floats:
-            return np.array([v[0] * math.exp(v[3]), v[1], v[2], *np.exp(v[3:])])
+            """The search runs over the bias in units of the scale, and the scales' logarithms."""
+            bias, follow, smooth, log_base = v[:4]
+            return np.array([bias * math.exp(log_base), follow, smooth, *np.exp(v[3:])])
 
         def cost(v: Floats) -> float:
             return float(np.log1p(self._ratio(weights(v), at) ** signs).mean())
@@ -137,9 +131,7 @@ class Noise:
         return float(np.log2(1 + self._ratio(_weights(model)) ** signs).sum())
 
     def llr(self, model: bytes) -> Floats:
-        ratio = self._ratio(_weights(model))
-        size = (np.searchsorted(_RISING, np.maximum(ratio, 1 / ratio)) + 0.5) * _STEP
-        return to_blocks(np.where(ratio < 1, -size, size), self._header, np.inf)
+        return to_blocks(logarithm(self._ratio(_weights(model))), self._header, np.inf)
 
     def learn(self, model: bytes, x: Bits) -> None:
         centre, scale = self._prediction(_weights(model))
@@ -158,34 +150,30 @@ def _weights(model: bytes) -> Floats:
     return np.nan_to_num(np.frombuffer(model, "<f4"), posinf=0, neginf=0).astype(np.float64)
 
 
-def _odds(start: Floats, width: float, scale: Floats | float) -> Floats:
+def odds(start: Floats, width: float, scale: Floats | float) -> Floats:
     """The noise's mass in the lower half of an interval, over that in the upper half."""
     edges = ((start + part * width) / scale for part in (0, 0.5, 1))
     low, middle, high = (t / np.sqrt(2 + t * t) for t in edges)
     return np.asarray((np.abs(middle - low) + LEAST_MASS) / (np.abs(high - middle) + LEAST_MASS))
 
 
-def bearable_noise(planes: int, bits: float) -> tuple[Floats, Floats, bytes]:
-    """Share so many bits a sample among the planes, for the most noise that they can bear.
-
-    Returns each plane's rate and entropy, top first, and the model for that noise.
-    """
-    rng = np.random.default_rng(0)
-    x, noise = np.floor(rng.random(SAMPLE) * 2.0**planes), rng.standard_t(2, SAMPLE)
-    low, high = -6.0, planes + 6.0
-    for _ in range(20):
-        scale, entropies = 2 ** ((low + high) / 2), np.empty(planes)
-        for plane in range(planes):
-            width = 2.0 ** (planes - plane)
-            odds = _odds(-(x % width) - 0.5 - scale * noise, width, scale)
-            entropies[plane] = np.log2(1 + np.where(x % width < width / 2, 1 / odds, odds)).mean()
-        # Real noise never has quite this shape, so each plane gets more than a code's gap.
-        rates = np.minimum(1, 1.15 * entropies + 1.5 * GAP)
-        low, high = (math.log2(scale), high) if rates.sum() < bits else (low, math.log2(scale))
-    model = np.array([0, 0, 0, scale, 0, 0], "<f4").tobytes()
-    # The bisection ends within a hair of its target, unless even the least noise needs more.
-    return rates * (bits / rates.sum() if rates.sum() > 1.01 * bits else 1), entropies, model
+def logarithm(ratio: Floats) -> Floats:
+    size = (np.searchsorted(_RISING, np.maximum(ratio, 1 / ratio)) + 0.5) * _STEP
+    return np.where(ratio < 1, -size, size)
 
 
-def model_for(y: Values, header: Header) -> Flips | Noise:
+def even_noise(scale: float) -> bytes:
+    """The model of a noise that is the same everywhere."""
+    return np.array([0, 0, 0, scale, 0, 0], "<f4").tobytes()
+
+
+def even_scale(model: bytes) -> float:
+    """The scale that `Noise` takes from such a model."""
+    return float(abs(_weights(model)[3])) + LEAST_SCALE
+
+
+Model = Flips | Noise
+
+
+def model_for(y: Values, header: Header) -> Model:
     return (Flips if header.data.kind == "bytes" else Noise)(y, header)

@@ -10,49 +10,64 @@ from ..code import Code
 from ..support.integrity import DecodingError, digests
 from ..support.validate import Bits, Floats, Integers
 from . import blocks, models
-from .container import CHECK, Cut, Header, Plane, Reader, Writer
-from .data import Data, Values, to_bytes
-
-BOLDER = 4
+from .container import CHECK, Cut, Header, Plane, Reader, Values, Writer
+from .data import to_bytes
+from .models import BOLDER, Model
+from .sides import Side
 
 
 def encode(
-    writer: Writer, header: Header, code: Code, levels: Iterable[Values], sides: Sequence[Data]
+    writer: Writer, header: Header, code: Code, levels: Iterable[Values], sides: Sequence[Side]
 ) -> list[float]:
     """Write the planes, cut for each side information. Returns the bits that each is missing."""
     digest, missing = hashlib.sha256(), [0.0] * len(sides)
     for values, part in zip(levels, header.segments(), strict=True):
         digest.update(to_bytes(values, header.data))
-        fitted = [models.model_for(side.read(part), header) for side in sides]
+        fitted = [models.model_for(side.data.read(part), header) for side in sides]
         for shift in reversed(range(header.data.planes)):
-            x, cuts = models.to_blocks((values >> shift & 1).astype(np.uint8), header), []
-            for i, model in enumerate(fitted):
-                fit = model.fit(x)
-                sizes = blocks.shortest(code, x, model.llr(fit), header.iterations)
-                cuts.append(Cut(model.information(fit, x), fit, sizes))
-                missing[i] += cuts[-1].information
-                model.learn(fit, x)
+            x = models.to_blocks((values >> shift & 1).astype(np.uint8), header)
+            cuts = [_shortest_cut(code, header, model, x) for model in fitted]
+            for user, cut in enumerate(cuts):
+                missing[user] += cut.information
             writer.plane(Plane(cuts, digests(x, CHECK), np.packbits(code.encode(x), axis=1)))
     writer.finish(digest.digest())
     return missing
 
 
-class Decoder:
-    """Iterating gives each segment's levels, and ends in an error unless the digest agrees."""
+def _shortest_cut(code: Code, header: Header, model: Model, x: Bits) -> Cut:
+    """Fit the model to a plane, find what each block needs under it, and teach it the plane."""
+    fit = model.fit(x)
+    sizes = blocks.shortest(code, x, model.llr(fit), header.iterations)
+    cut = Cut(model.information(fit, x), fit, sizes)
+    model.learn(fit, x)
+    return cut
 
-    def __init__(self, reader: Reader, code: Code, side: Data | None, identity: str) -> None:
-        self._reader, self._code, self._side = reader, code, side
+
+class Decoder:
+    """Iterating gives each segment's levels, and ends in an error unless the digest agrees.
+
+    With `measure`, `missing` adds up the bits of X that the side information lacks. That costs a
+    fit for each plane, unless the file has a cut for this very side.
+    """
+
+    def __init__(self, reader: Reader, code: Code, side: Side | None, measure: bool) -> None:
+        self._reader, self._code, self._side, self._measure = reader, code, side, measure
         cuts = reader.header.cuts
-        self._own = cuts.index(identity) if side and identity in cuts else None
-        self.information = 0.0
+        self._own = cuts.index(side.identity) if side and side.identity in cuts else None
+        self.missing = 0.0
 
     def __iter__(self) -> Iterator[Values]:
         header, digest = self._reader.header, hashlib.sha256()
         for part in header.segments():
-            model = models.model_for(self._side.read(part), header) if self._side else None
+            model = models.model_for(self._side.data.read(part), header) if self._side else None
             levels: Values = np.zeros(len(part), "u1" if header.data.kind == "bytes" else "u8")
             for number in range(header.data.planes):
-                x = self._plane(self._reader.plane(part), model, part, number)
+                plane = self._reader.plane(part)
+                if self._own is not None:
+                    plane = replace(plane, cuts=[plane.cuts[self._own]])
+                x = self._recover(plane, model, part, number)
+                if model:
+                    self._learn(model, plane, x)
                 levels = levels << 1 | models.from_blocks(x, header, len(part))
             digest.update(to_bytes(levels, header.data))
             yield levels
@@ -62,25 +77,25 @@ class Decoder:
                 "differs: get a longer part, or the file again"
             )
 
-    def _plane(
-        self, plane: Plane, model: models.Flips | models.Noise | None, part: range, number: int
-    ) -> Bits:
+    def _recover(self, plane: Plane, model: Model | None, part: range, number: int) -> Bits:
         header = self._reader.header
         x = np.zeros((len(plane.words), header.n), np.uint8)
-        cuts = plane.cuts if self._own is None else [plane.cuts[self._own]]
-        sizes = plane.sizes if self._own is None else cuts[0].sizes
         wrong = np.ones(len(x), bool)
-        for llr in _beliefs(model, cuts, x.shape):
-            blocks.recover(self._code, plane.words, sizes, llr, header.iterations, wrong, x)
-            if not (wrong := (digests(x, CHECK) != plane.checks).any(axis=1)).any():
-                break
-        else:
-            raise DecodingError(self._complaint(np.flatnonzero(wrong), len(x), part, number))
-        if model:
-            fit = model.fit(x) if self._own is None else cuts[0].model
-            self.information += model.information(fit, x)
-            model.learn(cuts[0].model if cuts else fit, x)
-        return x
+        for llr in _beliefs(model, plane.cuts, x.shape):
+            blocks.recover(self._code, plane.words, plane.sizes, llr, header.iterations, wrong, x)
+            wrong = (digests(x, CHECK) != plane.checks).any(axis=1)
+            if not wrong.any():
+                return x
+        raise DecodingError(self._complaint(np.flatnonzero(wrong), len(x), part, number))
+
+    def _learn(self, model: Model, plane: Plane, x: Bits) -> None:
+        stored = plane.cuts[0].model if plane.cuts else b""
+        fit = stored
+        if self._measure:
+            if self._own is None:
+                fit = model.fit(x)
+            self.missing += model.information(fit, x)
+        model.learn(stored or fit, x)
 
     def _complaint(self, wrong: Integers, tried: int, part: range, plane: int) -> str:
         header, name = self._reader.header, self._reader.name
@@ -94,20 +109,19 @@ class Decoder:
         )
         if self._side is None:
             return f"{name} is only a part, which needs side information (--side): {what}"
+        side = self._side.data.file.name
         if self._own is None and any(header.cuts):
             return (
-                f"{name} was cut for another side information than {self._side.path}: {what}; "
+                f"{name} was cut for another side information than {side}: {what}; "
                 "use that one, or extract a part for this one from the whole file"
             )
         return (
-            f"{name} has too few bits for the side information {self._side.path}, or that is the "
-            f"wrong file: {what}; extract again with --side, or a higher --rate"
+            f"{name} has too few bits for the side information {side}, or that is the "
+            f"wrong file: {what}; extract again with --side, or a higher --rate or --bits"
         )
 
 
-def _beliefs(
-    model: models.Flips | models.Noise | None, cuts: Sequence[Cut], shape: tuple[int, ...]
-) -> Iterator[Floats]:
+def _beliefs(model: Model | None, cuts: Sequence[Cut], shape: tuple[int, ...]) -> Iterator[Floats]:
     """The LLRs to try. A cut that saw no Y assumes the worst, which wastes a far better one."""
     if model is None or not cuts:
         yield np.broadcast_to(0.0, shape)
@@ -126,30 +140,3 @@ def keep_cut(reader: Reader, writer: Writer, index: int) -> float:
             missing += plane.cuts[index].information
     writer.finish(reader.finish())
     return missing
-
-
-def cut_at(reader: Reader, writer: Writer, rate: float) -> float:
-    """Cut blindly, to so many bits for each of the data's. Returns the entropy that they bear."""
-    header, bearable = reader.header, 0.0
-    layout, n = header.data, header.n
-    rates, entropies, fit = np.array([rate]), np.zeros(1), b""
-    if layout.kind != "bytes":
-        depth = 8 * np.dtype(layout.dtype).itemsize
-        rates, entropies, fit = models.bearable_noise(layout.planes, rate * depth)
-    for part in header.segments():
-        real = np.count_nonzero(models.to_blocks(np.ones(len(part), bool), header), axis=1)
-        for share, entropy in zip(rates, entropies, strict=True):
-            plane = reader.plane(part)
-            # A block's check, length and hint come out of the rate. A short block needs a margin.
-            bits = share * real + (n - real) * min(models.GAP, share) - 8 * (CHECK + 3)
-            sizes = np.where(max(share, rate) >= 1, header.whole, bits // 8).astype(np.int64)
-            sizes = np.minimum(sizes.clip(header.shortest), plane.sizes)
-            borne = np.full(len(real), entropy)
-            if layout.kind == "bytes":
-                borne, fit = models.bearable_flips(np.minimum(8 * sizes / real, max(share, 0.01)))
-            # Blocks that were shorter already still need the model that they were cut for.
-            cuts = [*plane.cuts, Cut(float(borne @ real), fit, sizes)]
-            writer.plane(replace(plane, cuts=[replace(cut, sizes=sizes) for cut in cuts]))
-            bearable += float(borne @ real)
-    writer.finish(reader.finish())
-    return bearable

@@ -1,10 +1,18 @@
 import numpy as np
 import pytest
 
+from lib.codec import promise
+
 
 @pytest.fixture(autouse=True)
 def scratch(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def short_trials(monkeypatch):
+    """A smaller budget only makes a promise more cautious."""
+    monkeypatch.setattr(promise, "BUDGET", 2**22)
 
 
 @pytest.fixture

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 import lib
-from lib import codec
 from lib.cli import main
-from lib.codec import blocks, container
+from lib.codec import container, operations, segments
 
 
 def decoded(name, side=None, **options):
@@ -61,7 +60,8 @@ def test_a_cut_at_a_rate(noisy):
     assert decoded("part.swc", "y") == decoded("part.swc", "clean") == x
     with pytest.raises(lib.DecodingError, match=r"too few bits.*blocks 0-15.*higher --rate"):
         decoded("part.swc", "bad")
-    lib.extract_file("x.swc", "all.swc", rate=1)
+    with pytest.warns(UserWarning, match="removed nothing"):
+        lib.extract_file("x.swc", "all.swc", rate=1)
     assert decoded("all.swc") == x
 
 
@@ -83,7 +83,7 @@ def test_a_part_can_be_cut_lower_but_not_higher(noisy):
 
 
 def test_many_segments_with_an_odd_code_on_any_number_of_threads(noisy, monkeypatch):
-    monkeypatch.setattr(codec, "MAX_SEGMENT", 2**14)
+    monkeypatch.setattr(operations, "MAX_SEGMENT", 2**14)
     x, code = noisy(5001, y=0.02), lib.build_code([[1, 2, 2], [2, 1, 1]], 37, repeats=1)
     for threads in "13":
         monkeypatch.setenv("PROTOCIRCLE_THREADS", threads)
@@ -133,7 +133,7 @@ def test_nothing_is_overwritten_unasked(noisy, capsys):
 
 def test_the_digest_catches_a_wrong_word_that_passes_its_check(noisy, monkeypatch):
     noisy(2000, y=0.1)
-    monkeypatch.setattr(blocks, "checks", lambda x: np.zeros((len(x), 4), np.uint8))
+    monkeypatch.setattr(segments, "digests", lambda x, size: np.zeros((len(x), 4), np.uint8))
     lib.encode_file("x", "x.swc")
     lib.extract_file("x.swc", "part.swc", rate=0.3)
     with pytest.raises(lib.DecodingError, match="digest"):

@@ -53,7 +53,7 @@ def test_the_fitted_entropy_is_near_that_of_the_noise(rng):
 def test_the_odds_are_those_of_students_t():
     start = np.linspace(-40, 30, 15)
     low, middle, high = (stats.t.cdf((start + step) / 2.5, 2) for step in (0, 4, 8))
-    np.testing.assert_allclose(models._odds(start, 8, 2.5), (middle - low) / (high - middle), 1e-6)
+    np.testing.assert_allclose(models.odds(start, 8, 2.5), (middle - low) / (high - middle), 1e-6)
 
 
 @pytest.mark.parametrize("mode", ["1", "L", "LA", "P", "RGB", "RGBA", "I;16", "I", "CMYK"])
@@ -91,18 +91,25 @@ def test_what_would_lose_data_is_refused():
     body = chunk(b"IDAT", zlib.compress(bytes(range(7)))) + chunk(b"IEND", b"")
     Path("deep.png").write_bytes(b"\x89PNG\r\n\x1a\n" + head + body)
     Path("deep.ppm").write_bytes(b"P6 1 1 65535\n" + bytes(6))
-    Image.new("L", (2, 2)).save("film.tiff", save_all=True, append_images=[Image.new("L", (2, 2))])
+    Image.new("L", (2, 2)).save(
+        "film.png", save_all=True, append_images=[Image.new("L", (2, 2), 9)]
+    )
     Path("text.png").write_text("not an image")
     Path("text.npy").write_text("not an array")
     np.save("floats.npy", np.ones(3))
     Path("twelve.pgm").write_bytes(b"P5 1 1 4095\n" + bytes(2))
-    tifffile.imwrite("signed.tiff", np.ones((2, 2), "i1"))
-    tifffile.imwrite("wide.tiff", np.ones((2, 2), "u4"))
-    tifffile.imwrite("deep.tiff", np.ones((3, 5, 5), "u2"), photometric="rgb", planarconfig=2)
-    for extra in (0, 1):
-        tifffile.imwrite(
-            f"{extra}.tiff", np.ones((5, 5, 4), "u1"), photometric="rgb", extrasamples=[extra]
-        )
+    Path("film.pgm").write_bytes(2 * b"P5 1 1 255\n\x07")
+    with open("two.npy", "wb") as file:
+        np.save(file, np.arange(3))
+        np.save(file, np.arange(3))
+    with tifffile.TiffWriter("unlike.tiff") as file:
+        file.write(np.ones((2, 2), "u1"))
+        file.write(np.ones((3, 5), "u1"))
+    tifffile.imwrite("cut.tiff", np.ones((5, 9, 9), "u1"), metadata=None)
+    Path("cut.tiff").write_bytes(Path("cut.tiff").read_bytes()[:-300])
+    two_colours = Image.frombytes("P", (9, 1), bytes([0, 1, 1] * 3))
+    two_colours.putpalette([0, 0, 0, 255, 255, 255])
+    two_colours.save("misread.bmp")
     for name in list(Path().iterdir()):
         with pytest.raises(ValueError, match="--plain"):
             lib.encode_file(name, "x.swc")

@@ -1,0 +1,160 @@
+"""Image files. Only the layouts whose samples are known to be read as they are stored get in."""
+
+import io
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image, UnidentifiedImageError
+
+from . import tiff
+from .container import Picture, Values
+
+TIFF_SUFFIXES = {".tif", ".tiff"}
+SUFFIXES = {".png", ".bmp", ".pbm", ".pgm", ".ppm", ".pnm", ".tga", ".gif", ".webp"}
+SUFFIXES |= {".jpg", ".jpeg", *TIFF_SUFFIXES}
+
+# For each of Pillow's formats, the raw modes that it unpacks without scaling or dropping a bit.
+EXACT = {
+    "PNG": {"1", "L", "LA", "RGB", "RGBA", "I;16B", "P", "P;1", "P;2", "P;4"},
+    "BMP": {"1", "L", "P", "P;1", "P;4", "BGR", "BGRX", "XBGR", "BGRA", "ABGR", "RGBA"},
+    "PPM": {"1;I", "L", "RGB", "I;16B", "F;32F", "F;32BF"},
+    "TGA": {"1", "L", "LA", "P", "BGR", "BGRA"},
+    "JPEG": {"L", "RGB", "CMYK;I"},
+}
+ALWAYS_EXACT = {"GIF", "WEBP"}  # they hold nothing but 8 bits a band
+
+
+def is_image(path: Path) -> bool:
+    """Judged by content. TGA has no signature, so any bytes could pass for it."""
+    if _start(path).startswith(tiff.MAGICS):
+        return True
+    formats = sorted({*EXACT, *ALWAYS_EXACT} - {"TGA"})
+    try:
+        with warnings.catch_warnings(action="ignore"), Image.open(path, formats=formats):
+            return True
+    except Image.DecompressionBombError:
+        return True
+    except (OSError, ValueError, KeyError):
+        return False
+
+
+def read(source: Path | io.BytesIO) -> Picture:
+    """The samples of an image, or a `ValueError` that says why they cannot be trusted."""
+    try:
+        if _start(source).startswith(tiff.MAGICS):
+            return tiff.read(source)
+        return _read_with_pillow(source)
+    except UnidentifiedImageError:
+        raise ValueError("its format is not known") from None
+    except MemoryError:
+        raise ValueError("its samples do not fit in memory") from None
+    except Exception as error:  # on a damaged file, both libraries raise errors of every type
+        raise ValueError(str(error) or type(error).__name__) from None
+
+
+def as_pillow_sees(source: Path | io.BytesIO) -> Picture:
+    """Whatever Pillow makes of a file, right or wrong. A palette gives its colours."""
+    with warnings.catch_warnings(action="ignore"), Image.open(source) as image:
+        mode = image.mode
+        if mode in ("P", "PA"):
+            mode = "RGBA" if image.has_transparency_data else "RGB"
+        samples = np.asarray(image if mode == image.mode else image.convert(mode))
+        if mode == "1":
+            samples = samples.view(np.uint8) > 0  # Pillow's True is 255
+        turned = image.getexif().get(tiff.ORIENTATION) in range(2, 9)
+    dropped = ("its EXIF rotation (it may show on its side)",) if turned else ()
+    return Picture(samples, mode, dropped)
+
+
+def _read_with_pillow(source: Path | io.BytesIO) -> Picture:
+    with warnings.catch_warnings(action="ignore"), Image.open(source) as image:
+        if image.format not in {*EXACT, *ALWAYS_EXACT, "MPO"}:
+            raise ValueError(f"its format is {image.format}")
+        if getattr(image, "n_frames", 1) > 1 or _more_follows(image):
+            raise ValueError("it has several frames")
+        if not _is_exact(image, _start(source)):
+            raise ValueError("Pillow would rescale, truncate or drop some of its samples")
+    return as_pillow_sees(source)
+
+
+def _is_exact(image: Any, start: bytes) -> bool:
+    if image.format in ALWAYS_EXACT:
+        return True
+    if image.format == "BMP" and image.mode in ("1", "L"):
+        # Pillow takes these modes from the palette alone, whatever the depth of the pixels.
+        old_header = start[14] == 12
+        depth = start[24 if old_header else 28]
+        if depth != (1 if image.mode == "1" else 8):
+            return False
+    for decoder, _, _, arguments in image.tile:
+        raw_mode = arguments if isinstance(arguments, str) else arguments[0]
+        if decoder in ("ppm", "ppm_plain") and image.mode != "1":
+            largest = arguments[-1]
+            if largest != (65535 if image.mode == "I" else 255):
+                return False
+        elif raw_mode not in EXACT.get(image.format, EXACT["JPEG"]):
+            return False
+    return True
+
+
+def _more_follows(image: Any) -> bool:
+    """A PNM file may be a run of images, as video tools write it. Pillow sees only the first."""
+    if image.format != "PPM" or image.tile[0][0] != "raw":
+        return False
+    bits = {"1": 1, "L": 8, "I": 16, "RGB": 24}.get(image.mode, 32)
+    row = -(-image.width * bits // 8)
+    image.fp.seek(image.tile[0][2] + row * image.height)
+    return bool(image.fp.read(64).strip())
+
+
+def _start(source: Path | io.BytesIO) -> bytes:
+    if isinstance(source, io.BytesIO):
+        return source.getvalue()[:32]
+    with open(source, "rb") as file:
+        return file.read(32)
+
+
+def write(samples: Values, mode: str, suffix: str) -> bytes:
+    """A file in the format of this suffix; with no such format, a PNG, or failing that a TIFF."""
+    if suffix in SUFFIXES:
+        formats = [Image.registered_extensions()[suffix]]
+    elif mode in ("CMYK", "I", "LAB", "YCbCr", "L;I") or samples.dtype.kind == "i":
+        formats = ["TIFF"]
+    else:
+        formats = ["PNG", "TIFF"]
+
+    for form in formats:
+        content = _written_exactly(samples, mode, form)
+        if content is not None:
+            if mode == "L;I" and form != "TIFF":
+                warning = f"0 is white in X but black in {form}: a .tiff would not show a negative"
+                warnings.warn(warning, stacklevel=2)
+            return content
+    raise ValueError(f"{form} cannot hold this image exactly: name the output .tiff or .npy")
+
+
+def _written_exactly(samples: Values, mode: str, form: str) -> bytes | None:
+    """Some formats change an image without a word, so it is read back."""
+    # Only release 0.1 stored these two modes, with samples in Pillow's own convention.
+    pillows_own = mode in ("LAB", "YCbCr")
+    try:
+        if form == "TIFF" and not pillows_own:
+            content = tiff.write(samples, mode)
+        else:
+            content = _write_with_pillow(samples, mode, form)
+        back = (as_pillow_sees if pillows_own else read)(io.BytesIO(content))
+    except (OSError, ValueError, TypeError, KeyError):
+        return None
+    return content if np.array_equal(back.samples, samples) else None
+
+
+def _write_with_pillow(samples: Values, mode: str, form: str) -> bytes:
+    content = io.BytesIO()
+    with warnings.catch_warnings(action="ignore"):
+        image = Image.fromarray(samples)
+        if len(image.getbands()) > 2 and mode:
+            image = Image.frombytes(mode, image.size, samples.tobytes())
+        image.save(content, form, lossless=True, exact=True)
+    return content.getvalue()
