@@ -4,6 +4,7 @@ from . import codec, decoder, long_codes, sweeps
 
 BENCHMARKS = {
     "peers": decoder.peers,
+    "lone": decoder.lone,
     "threads": decoder.threads,
     "kernel": long_codes.kernel,
     "scan": long_codes.scan,

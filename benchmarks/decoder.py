@@ -70,6 +70,18 @@ def peers(frames: int = 2000) -> None:
         row(p, *ratios, _fer(out.bits, x), _fer(bits, x), f"{speed:.1e}")
 
 
+def lone(frames: int = 2000) -> None:
+    code, m, p = lib.load_code("C3"), 384, 0.03
+    H, syndromes, llr, x, y = problem(code, m, p, frames)
+    prefixes = code.encode(x)[:, :m]
+    ours, _ = timed(lambda: list(map(code.decode, prefixes, llr)))
+    theirs, _ = peer(H, p, "product_sum", syndromes, y)
+    print(
+        f"One frame at a time, `code.decode` is {theirs / ours:.1f} times as fast as `product_sum` "
+        f"(C3, rate 3/8, p = {p}, {frames} frames, seed {SEED})."
+    )
+
+
 def _batch(frames: int, threads: int, barrier: Any = None) -> float:
     H, syndromes, llr, _, _ = problem(lib.load_code("C3"), 512, 0.06, frames)
     lib.decode(H, syndromes[:1], llr[:1])

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,12 @@ from .decoding import MAX_ITERATIONS, Decoded, in_slices, propagate
 from .support import validate
 from .support.jit import kernel
 from .support.validate import Bits, Floats, Integers, Matrix
+
+
+class _Rung(NamedTuple):
+    checks: Matrix
+    alive: Integers  # the mother's rows that name those checks
+    undone: Integers  # the merges that the prefix splits again, in that order
 
 
 class Code:
@@ -33,6 +39,8 @@ class Code:
     >>> code.matrix(1).toarray()
     array([[1, 1, 1, 1]], dtype=uint8)
     """
+
+    _last_rung: _Rung | None = None
 
     def __init__(
         self,
@@ -124,13 +132,15 @@ class Code:
         check_length(self, m)
         revealed = self._reveals[: max(0, m - len(self._sent))]
         units = validate.ones(np.arange(len(revealed) + 1), revealed, self.n)
-        return sparse.vstack([self._checks(m), units], format="csr")
+        return sparse.vstack([self._rung(m).checks, units], format="csr")
 
     def syndrome(self, prefix: ArrayLike) -> Bits:
         """`matrix(m)` times x, worked out from the first m bits of the codeword alone."""
         word = self._check_prefix(prefix)
         batch = np.atleast_2d(word)
-        result = np.hstack([self._syndromes(batch), batch[:, len(self._sent) :]])
+        checks = self._syndromes(batch, self._rung(batch.shape[1]))
+        revealed = batch[:, len(self._sent) :]
+        result = np.hstack([checks, revealed])
         return result[0] if word.ndim == 1 else result
 
     def decode(
@@ -169,22 +179,27 @@ class Code:
     def _columns(self) -> Any:
         return self._mother.tocsc()
 
-    def _applied(self, m: int) -> int:
-        """How many merges are in force at length m."""
-        return max(0, len(self._sent) - m)
+    def _rung(self, m: int) -> _Rung:
+        """What decoding needs at length m. The last one is kept, for loops over single frames."""
+        applied = max(0, len(self._sent) - m)
+        rung = self._last_rung
+        if rung is None or len(rung.alive) != len(self._sent) - applied:
+            rung = self._last_rung = _Rung(
+                checks=self._merged(self._merges[:applied]),
+                alive=np.flatnonzero(self._removed >= applied),
+                undone=self._merges[applied:][::-1].copy(),
+            )
+        return rung
 
-    def _checks(self, m: int) -> Matrix:
-        if not self._applied(m):
+    def _merged(self, merges: Integers) -> Matrix:
+        if not len(merges):
             return self._mother
-        merges, columns = self._merges[: self._applied(m)], self._columns
-        rows = _merged_rows(columns.indptr, columns.indices, len(self._sent), merges)
-        return validate.ones(*rows, self.n)
+        columns = self._columns
+        indptr, indices = _merged_rows(columns.indptr, columns.indices, len(self._sent), merges)
+        return validate.ones(indptr, indices, self.n)
 
-    def _syndromes(self, prefix: Bits) -> Bits:
-        m = min(prefix.shape[1], len(self._sent))
-        alive = np.flatnonzero(self._removed >= self._applied(m))
-        undone = self._merges[self._applied(m) :][::-1].copy()
-        return _split_checks(np.ascontiguousarray(prefix), self._sent, undone, alive)
+    def _syndromes(self, prefix: Bits, rung: _Rung) -> Bits:
+        return _split_checks(np.ascontiguousarray(prefix), self._sent, rung.undone, rung.alive)
 
     def _check_prefix(self, prefix: ArrayLike) -> Bits:
         word = validate.bits("prefix", prefix)
@@ -195,6 +210,11 @@ class Code:
 def check_length(code: Code, m: int) -> None:
     """Refuse a length that is no rung of the ladder."""
     if not code.min_length <= validate.integer("the prefix length", m) <= code.length:
+        if code.min_length == code.length:
+            raise ValueError(
+                f"this code has one rate, {code.length / code.n:g}: "
+                f"a prefix must have {code.length} bits, not {m}"
+            )
         raise ValueError(f"a prefix must have {code.min_length} to {code.length} bits, not {m}")
 
 
@@ -210,10 +230,12 @@ def decode_prefix(
     m = prefix.shape[1]
     if m == code.length and code._solver is not None:
         return Decoded(*code._solver.solve(code.syndrome(prefix)), np.zeros(len(llr), np.int64))
-    if (known := prefix[:, len(code._sent) :]).shape[1]:
+    revealed = prefix[:, len(code._sent) :]
+    if revealed.size:
         llr = llr.copy()
-        _pin(llr, code._reveals, np.ascontiguousarray(known))
-    return propagate(code._checks(m), code._syndromes(prefix), llr, max_iterations, patience)
+        _pin(llr, code._reveals, np.ascontiguousarray(revealed))
+    rung = code._rung(m)
+    return propagate(rung.checks, code._syndromes(prefix, rung), llr, max_iterations, patience)
 
 
 @kernel
@@ -245,33 +267,39 @@ def _pin(llr: Floats, reveals: Integers, known: Bits) -> None:
 
 
 @kernel
+def _daughter_rows(m: int, merges: Integers) -> gf2.Indices:
+    """For each of the mother's m rows, the row of the daughter that it has gone into."""
+    removed = np.zeros(m, np.bool_)
+    removed[merges[:, 1]] = True
+    daughter_row = (np.cumsum(~removed) - 1).astype(np.int32)
+    for step in range(len(merges) - 1, -1, -1):
+        daughter_row[merges[step, 1]] = daughter_row[merges[step, 0]]
+    return daughter_row
+
+
+@kernel
 def _merged_rows(
     colptr: gf2.Indices, rows: gf2.Indices, m: int, merges: Integers
 ) -> tuple[gf2.Indices, gf2.Indices]:
     """Compressed rows after these merges. A bit that enters a check twice cancels."""
-    place = np.zeros(m, np.int32)
-    for step in range(len(merges)):
-        place[merges[step, 1]] = -1
-    count = 0
-    for row in range(m):
-        if place[row] == 0:
-            place[row] = count
-            count += 1
-    for step in range(len(merges) - 1, -1, -1):
-        place[merges[step, 1]] = place[merges[step, 0]]
-    odd, kept = np.zeros(count, np.bool_), np.full(len(rows), -1, np.int32)
-    indptr = np.zeros(count + 1, np.int32)
+    daughter_row, checks = _daughter_rows(m, merges), m - len(merges)
+
+    # The check that each of the mother's edges leads to, or −1 if the edge has cancelled.
+    odd, kept = np.zeros(checks, np.bool_), np.full(len(rows), -1, np.int32)
+    indptr = np.zeros(checks + 1, np.int32)
     for column in range(len(colptr) - 1):
         for edge in range(colptr[column], colptr[column + 1]):
-            odd[place[rows[edge]]] ^= True
+            odd[daughter_row[rows[edge]]] ^= True
         for edge in range(colptr[column], colptr[column + 1]):
-            check = place[rows[edge]]
+            check = daughter_row[rows[edge]]
             if odd[check]:
                 odd[check], kept[edge] = False, check
                 indptr[check + 1] += 1
-    for check in range(count):
+
+    # Sort those edges by check.
+    for check in range(checks):
         indptr[check + 1] += indptr[check]
-    indices, cursor = np.empty(indptr[count], np.int32), indptr.copy()
+    indices, cursor = np.empty(indptr[checks], np.int32), indptr.copy()
     for column in range(len(colptr) - 1):
         for edge in range(colptr[column], colptr[column + 1]):
             if kept[edge] >= 0:

@@ -1,5 +1,7 @@
 """Belief propagation on syndromes: the checked entry point."""
 
+import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -8,11 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..support import parallel, validate
+from ..support.ieee import standard_mode
 from ..support.validate import Bits, Floats, Integers, Matrix
 from .kernel import decode_frames
+from .lone import decode_each
 from .simd import LANES
 
 MAX_ITERATIONS = 100
+FEW = 2  # frames that are quicker one by one than in the lanes
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,17 +69,19 @@ def propagate(
     """Run the kernel on this thread. The caller has validated every argument."""
     frames = len(llr)
     out = Decoded(np.empty(llr.shape, np.uint8), np.empty(frames, bool), np.empty(frames, np.int64))
-    decode_frames(
-        checks.indptr.view(np.uint32),
-        checks.indices.view(np.uint32),
-        syndromes,
-        llr,
-        max_iterations,
-        max_iterations if patience is None else patience,
-        out.bits,
-        out.converged,
-        out.iterations,
-    )
+    run = decode_each if frames <= FEW else decode_frames
+    with standard_mode():
+        run(
+            checks.indptr.view(np.uint32),
+            checks.indices.view(np.uint32),
+            syndromes,
+            llr,
+            max_iterations,
+            max_iterations if patience is None else patience,
+            out.bits,
+            out.converged,
+            out.iterations,
+        )
     return out
 
 
@@ -92,22 +99,45 @@ def in_slices(
     beliefs, batch = validate.frames("llr", values, n), np.atleast_2d(known)
     if len(beliefs) != len(batch):
         raise ValueError(f"llr has {len(beliefs)} frames, but the bits received have {len(batch)}")
+    if looks_like_bits(beliefs):
+        warnings.warn(
+            "llr holds only 0 and 1, which look like bits, not log-likelihood ratios: "
+            "use channel.llr(y)",
+            stacklevel=3,
+        )
 
     def run(part: slice) -> Decoded:
-        floats = np.require(beliefs[part], np.float64, ("C", "A", "W"))
-        if np.isnan(floats.min(initial=0)):
+        floats = _for_kernel(beliefs[part], np.float64)
+        if math.isnan(floats.min(initial=0)):
             frame, bit = np.argwhere(np.isnan(floats))[0]
             raise ValueError(f"llr holds NaN, in frame {part.start + frame} at bit {bit}")
-        return work(np.require(batch[part], requirements=("C", "A", "W")), floats)
+        return work(_for_kernel(batch[part], np.uint8), floats)
 
-    # Slices are capped so that copies stay small, and Ctrl-C is heard between them.
-    size = -(-len(batch) // parallel.count(threads))
-    size = max(LANES, min(size, max(2**22 // n, 16 * LANES)))
-    slices = [slice(start, start + size) for start in range(0, max(len(batch), 1), size)]
-    parts = parallel.each(run, slices, threads)
-    fields = [
-        np.concatenate([getattr(part, name) for part in parts])
-        for name in ("bits", "converged", "iterations")
-    ]
-    single = known.ndim == values.ndim == 1
-    return Decoded(*(field[0] if single else field for field in fields))
+    parts = parallel.each(run, _slices(len(batch), n, parallel.count(threads)), threads)
+    if known.ndim == values.ndim == 1:
+        return Decoded(parts[0].bits[0], parts[0].converged[0], parts[0].iterations[0])
+    return Decoded(
+        np.concatenate([part.bits for part in parts]),
+        np.concatenate([part.converged for part in parts]),
+        np.concatenate([part.iterations for part in parts]),
+    )
+
+
+def looks_like_bits(llr: NDArray[Any]) -> bool:
+    """Whether these are a mix of 0 and 1 and nothing else: y, given in place of its LLRs."""
+    if llr.size == 0 or llr.flat[0] not in (0, 1):
+        return False
+    ones = np.count_nonzero(llr == 1)
+    return bool(0 < ones < llr.size and ones == np.count_nonzero(llr))
+
+
+def _slices(frames: int, n: int, threads: int) -> list[slice]:
+    """A slice a thread, but so small that copies are cheap and Ctrl-C is heard between them."""
+    largest = max(2**22 // n, 16 * LANES)
+    size = max(LANES, min(math.ceil(frames / threads), largest))
+    return [slice(start, start + size) for start in range(0, max(frames, 1), size)]
+
+
+def _for_kernel(array: NDArray[Any], kind: type) -> NDArray[Any]:
+    """Contiguous, aligned and writable: for any other array Numba would compile again."""
+    return array if array.dtype == kind and array.flags.carray else np.array(array, kind, order="C")

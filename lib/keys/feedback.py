@@ -8,13 +8,14 @@ import math
 import os
 import struct
 import zlib
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import scan
 from ..code import Code, decode_prefix
-from ..decoding import MAX_ITERATIONS, in_slices
+from ..decoding import MAX_ITERATIONS, in_slices, looks_like_bits
 from ..support import validate
 from ..support.integrity import DecodingError, digests
 from ..support.validate import Bits, Integers
@@ -24,10 +25,20 @@ MAGIC, VERSION, REQUEST, REPLY = b"SWF", 1, b"?", b"!"
 KEY = 8  # bytes
 
 
+def _frames(code: Code, name: str, values: NDArray[Any]) -> NDArray[Any]:
+    if not isinstance(code, Code):
+        raise TypeError(f"code must be a Code, such as load_code('A4096'), not {code!r}")
+    batch = validate.frames(name, values)
+    if batch.shape[1] != code.n:
+        raise ValueError(
+            f"{name} has {batch.shape[1]} bits a frame, but this code takes {code.n}: cut it into "
+            f"rows of {code.n}, padding the last, or use encode_file, which takes any length"
+        )
+    return batch
+
+
 class _End:
     def __init__(self, code: Code, frames: int) -> None:
-        if not isinstance(code, Code):
-            raise TypeError(f"code must be a Code, such as load_code('A4096'), not {code!r}")
         self._code, self._name = code, bytes.fromhex(code.fingerprint)[:8]
         self._have = np.zeros(validate.integer("the number of frames", frames, 1), np.int64)
         self._check_bytes, self._rounds = 0, 0
@@ -86,7 +97,7 @@ class Sender(_End):
     """
 
     def __init__(self, code: Code, x: ArrayLike, *, check_bits: int = 32) -> None:
-        source = validate.frames("x", validate.bits("x", x))
+        source = _frames(code, "x", validate.bits("x", x))
         super().__init__(code, len(source))
         if validate.integer("check_bits", check_bits, 8, 256) % 8:
             raise ValueError(f"check_bits must be a multiple of 8, not {check_bits}")
@@ -119,8 +130,8 @@ class Receiver(_End):
 
     def __init__(self, code: Code, llr: ArrayLike, *, step: int | None = None) -> None:
         values = validate.numeric("llr", llr)
-        super().__init__(code, len(validate.frames("llr", values)))
-        if values.dtype.kind in "bu" or np.isnan(values).any():
+        super().__init__(code, len(_frames(code, "llr", values)))
+        if values.dtype.kind in "bu" or looks_like_bits(values) or np.isnan(values).any():
             raise ValueError(
                 "llr must hold log-likelihood ratios such as channel.llr(y), not bits or NaN"
             )

@@ -2,14 +2,17 @@
 
 import gc
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import lib
 from lib import BSC, GaussianChannel
+from lib.decoding import propagate
 from lib.decoding.reference import sum_product
 from lib.decoding.simd import LANES
+from lib.support import ieee, validate
 
 
 def transmit(H, channel, frames, rng):
@@ -207,3 +210,52 @@ def test_memory_does_not_grow_with_each_decoder(c3, rng):
         assert held_after(range(401, 441)) < 100_000  # less than one decoder's messages
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("patience", [None, 3])
+def test_a_lone_frame_gets_the_bits_of_the_lanes_on_random_graphs(patience, rng, assert_same):
+    sizes = [0, 1e-8, 1, 2, 17, 89, np.inf]
+    for _ in range(30):
+        m, n = rng.integers(1, 60, 2)
+        H = validate.matrix("H", rng.random((m, n)) < rng.random() / 2)
+        llr = rng.choice(sizes, (8, n)) * rng.normal(size=(8, n))
+        syndromes = rng.integers(0, 2, (8, m), np.uint8)
+        together = propagate(H, syndromes, llr, 30, patience)
+        for i in range(8):
+            assert_same(propagate(H, syndromes[[i]], llr[[i]], 30, patience), together, [i])
+
+
+@pytest.mark.skipif(not (ieee.X86 or ieee.ARM), reason="the mode is not set on this CPU")
+@pytest.mark.parametrize("batch", [1, 24])
+def test_flushing_denormals_changes_no_bit_and_the_mode_is_put_back(batch):
+    folder = Path(__file__).parents[1] / "golden"
+    code, golden = lib.load_code(folder / "code-v1.npz"), dict(np.load(folder / "decoder-v1.npz"))
+    former = ieee.swap_mode(ieee.STANDARD | (0x8040 if ieee.X86 else 1 << 24))
+    try:
+        for i, m in enumerate(golden["lengths"]):
+            for start in range(0, 24, batch):
+                frames = slice(start, start + batch)
+                out = code.decode(golden["word"][i, frames, :m], golden["llr"][i, frames])
+                np.testing.assert_array_equal(out.bits, golden["bits"][i, frames])
+                np.testing.assert_array_equal(out.iterations, golden["iterations"][i, frames])
+        assert np.float32(2.0**-120) * np.float32(2.0**-23) == 0
+    finally:
+        ieee.swap_mode(former)
+
+
+@pytest.mark.parametrize("form", [np.uint8, int, float, "list"])
+def test_bits_in_place_of_llrs_get_a_warning_or_are_refused(form, c3, rng):
+    x, y = BSC(0.01).sample((c3.n,), rng)
+    y = y.tolist() if form == "list" else y.astype(form)
+    with pytest.warns(UserWarning, match="look like bits"):
+        c3.decode(c3.encode(x)[:512], y)
+    with pytest.warns(UserWarning, match="look like bits"):
+        lib.decode(c3.mother, c3.mother @ x % 2, y)
+    with pytest.raises(ValueError, match="not bits"):
+        lib.Receiver(c3, y)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("llr", [[0, 0, 0], [1, 1, 1], [1, 0, -1], [0, 1, 1.5]])
+def test_honest_llrs_get_no_warning(llr):
+    assert lib.decode([[1, 1, 0]], [0], llr).bits.shape == (3,)

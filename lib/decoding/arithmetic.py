@@ -1,0 +1,74 @@
+"""The decoder's numbers, which need nothing but float32 + − × ÷.
+
+A bit's *total* is its likelihood ratio P(0)/P(1). A check's *message* u is tanh(L/2), which
+stands for the ratio (1+u)/(1−u). Totals of 0 and inf are certain bits: no finite message moves
+them, and no formula below turns them into NaN. A total that leaves float32's range (an LLR
+beyond about 83) becomes certain too, where a clamp would let its own messages flip it later.
+
+Stored files are cut at the very length where this arithmetic succeeds, so the constants and the
+order of the operations are part of the file format. `tests/golden` pins them.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..support.jit import kernel, wide
+from ..support.validate import Bits, Floats
+
+Singles = NDArray[np.float32]
+Indices = NDArray[np.uint32]
+
+MAX_PRIOR = 16.0  # finite LLRs are cut here, so that one sure check can overrule a wrong one
+MAX_MESSAGE = 1 - 2.0**-23  # an LLR of 16.6; keeps 1 − u and 1 + u away from zero
+TINY = 2.0**-120  # below this a total becomes 0: denormals are slow
+PROGRESS = 0.002  # the relative fall in a frame's doubt that counts as progress
+
+
+@kernel
+def likelihood_ratios(llr: Floats, out: Singles) -> None:
+    """exp(llr) as a Taylor polynomial of llr/64, squared six times: libm's exp varies by CPU."""
+    one = np.float32(1)
+    for j in range(len(llr)):
+        x = np.float32(min(max(llr[j], -MAX_PRIOR), MAX_PRIOR) / 64)
+        ratio = one
+        for term in range(7, 0, -1):
+            ratio = one + ratio * (x * np.float32(1 / term))
+        for _ in range(6):
+            ratio *= ratio
+        ratio = np.float32(np.inf) if llr[j] == np.inf else ratio
+        out[j] = np.float32(0) if llr[j] == -np.inf else ratio
+
+
+@kernel
+def bit_to_check(total: Any, old: Any, one: Any) -> Any:
+    """tanh(L/2) of a bit, with the check's own `old` message left out. For floats or lanes."""
+    above, below = total * (one - old), one + old
+    return one - (below + below) / (above + below)
+
+
+@kernel
+def updated_total(total: Any, old: Any, new: Any, one: Any) -> Any:
+    """A bit's total, once a check's `new` message has replaced its `old` one."""
+    return (total * (one - old) * (one + new)) / ((one + old) * (one - new))
+
+
+@kernel
+def meets_checks(indptr: Indices, indices: Indices, syndrome: Bits, totals: Singles) -> bool:
+    """Whether the likelier values of one frame's bits have this syndrome."""
+    for check in range(len(indptr) - 1):
+        parity = syndrome[check] == 1
+        for edge in range(indptr[check], indptr[check + 1]):
+            parity ^= totals[indices[edge]] < 1
+        if parity:
+            return False
+    return True
+
+
+@kernel
+def largest_degree(indptr: Indices) -> int:
+    degree = 0
+    for check in range(len(indptr) - 1):
+        degree = max(degree, wide(indptr[check + 1] - indptr[check]))
+    return degree
