@@ -80,12 +80,13 @@ def _is_packed(text: str) -> bool:
 
 def _is_pandas_heading(line: str, words: list[str]) -> bool:
     """An empty corner, and then 0, 1, 2...: the first cell of each later row is its label."""
-    return line.lstrip('" ')[0] in ",;" and words == [str(i) for i in range(len(words))]
+    empty_corner = line.lstrip('" ')[0] in ",;"
+    return empty_corner and len(words) > 1 and words == [str(i) for i in range(len(words))]
 
 
 def _is_title(words: list[str]) -> bool:
-    numeric = [bool(re.fullmatch(r"[-+]?\d[\d.e+-]*", word)) for word in words]
-    return not numeric[0] and 2 * sum(numeric) <= len(words)
+    numeric = [bool(re.fullmatch(r"[-+]?\d[\d.eE+-]*", word)) for word in words]
+    return not numeric[0] and 2 * sum(numeric) < len(words)
 
 
 def _check_separators(where: str, line: str) -> None:

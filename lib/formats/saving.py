@@ -101,13 +101,13 @@ def _loss(code: Code, held: int, reason: str) -> str | None:
 
 def with_mother_at(code: Code, rate: float) -> Code:
     """The ladder whose mother is this code's matrix at `rate`, with the same rungs below it."""
-    length = round(validate.real("rate", rate, 0, code.length) * code.n)
-    if not code.min_length <= length <= code.length:
-        low, high = code.min_length / code.n, code.length / code.n
-        raise ValueError(f"the code has the rates {low:.4f} to {high:.4f}, and not {rate:g}")
     m = code.mother.shape[0]
-    if length >= m:
-        return Code(code.matrix(length), code.merges, code.reveals[length - m :], code.info)
+    length = round(validate.real("rate", rate, 0, code.length) * code.n)
+    if not code.min_length <= length <= m:
+        low, high = code.min_length / code.n, m / code.n
+        raise ValueError(f"its mother can have the rates {low:.4f} to {high:.4f}, not {rate:g}")
+    if length == m:
+        return code
     applied, remaining = np.split(code.merges, [m - length])
     surviving_rows = np.setdiff1d(np.arange(m), applied[:, 1])
     return Code(code.matrix(length), np.searchsorted(surviving_rows, remaining), info=code.info)

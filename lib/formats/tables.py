@@ -89,9 +89,13 @@ def _plausible(table: Table, format: str) -> Reading:
     m, n = H.shape
     if not H.getnnz(axis=0).all() or not H.getnnz(axis=1).all():
         raise ValueError("a row or a column would be empty")
-    if format.startswith("rows") and m > n and all(_is_edge(row) for row in table[1:]):
+    if format.startswith("edges"):
+        return reading
+    if m > n and all(len(row.values) == 1 or _is_edge(row) for row in table[1:]):
         raise ValueError("there would be more checks than bits")
-    if format.startswith("rows") and m > 2 and all(map(_starts_with_its_length, table[1:])):
+    if H.nnz == n == 2 * m:
+        raise ValueError("no two checks would share a bit (a merge list goes with --merges)")
+    if m > 2 and all(map(_starts_with_its_length, table[1:])):
         raise ValueError("each line starts with its count, which is no index")
     return reading
 

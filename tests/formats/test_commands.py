@@ -35,7 +35,7 @@ def test_reading_such_a_pair_says_that_the_other_tool_differs():
         assert lib.load_code("h.npy", "m.csv").matrix(1).toarray().tolist() == [[1, 0, 1]]
 
 
-@pytest.mark.parametrize("rate", [0.1, 0.3, 0.5, 0.75])
+@pytest.mark.parametrize("rate", [0.1, 0.3, 0.5])
 def test_a_mother_at_another_rate_has_the_same_rungs(c3, rate):
     code = with_mother_at(c3, rate)
     m = code.mother.shape[0]
@@ -50,7 +50,7 @@ def test_convert_prints_the_rates_that_it_kept(capsys):
     assert code.min_length < code.length == 512
     assert f"rates {code.min_length / 1024:.4f} to 0.5000" in capsys.readouterr().out
     assert main(["convert", "A1024", "p.alist", "--rate", "2"]) == 2
-    assert "has the rates" in capsys.readouterr().err
+    assert "can have the rates" in capsys.readouterr().err
 
 
 def test_convert_from_standard_input_to_standard_output(monkeypatch, capsysbinary):

@@ -65,6 +65,7 @@ WRITERS = {
     ),
     "mat logical": lambda f, H: scipy.io.savemat(f, {"H": sparse.csc_matrix(H.astype(bool))}),
     "savetxt": np.savetxt,
+    "spreadsheet": lambda f, H: np.savetxt(f, H, "%.2E", "\t"),
     "csv": lambda f, H: np.savetxt(f, H, "%d", ",", header="a code"),
     "semicolons": write(lambda H: text_of(H, ";", "Matrix H\n")),
     "packed": write(lambda H: text_of(H, "")),
@@ -210,6 +211,9 @@ def test_json_takes_whole_floats():
         ("h.txt", "1 1 0 1 1 / 0 1 1 1", {}, "line 2: it has 4 entries"),
         ("h.txt", "1 1 0 / 0 0.5 1", {}, "line 2: expected a whole number"),
         ("h.txt", "1 1 0", {"format": "csv"}, "format must be one of"),
+        ("h.csv", "0,3 / 2,1", {}, "--merges"),
+        ("h.csv", "row,col / n/a,0 / 0,1 / 1,1", {}, "line 2: expected a whole number"),
+        ("h.csv", "0,0 / 0, / 1,1 / 1,2 / 0,2", {}, "--format"),
         ("h.txt", "some words", {}, "not a code file"),
     ],
 )
