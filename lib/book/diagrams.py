@@ -74,6 +74,7 @@ def _layers(ax: Axes, layers: Sequence[Layer], links: Sequence[ArrayLike], marke
 
 
 def names(letter: str, count: int) -> list[str]:
+    """Labels for nodes, such as x₁, x₂, …, in LaTeX."""
     return [f"{letter}_{{{i + 1}}}" for i in range(count)]
 
 

@@ -27,6 +27,7 @@ def say(text: str) -> None:
 
 
 def table(header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> None:
+    """A table whose cells may hold Markdown."""
     lines = [header, ["---"] * len(header), *rows]
     say("\n".join("| " + " | ".join(str(cell) for cell in line) + " |" for line in lines))
 
@@ -67,6 +68,7 @@ def _figure(body: str, caption: str) -> str:
 
 
 def show(figure: Figure, caption: str) -> None:
+    """A figure with its caption."""
     display({"text/html": _figure(_image(png(figure), caption), caption)}, raw=True)
 
 

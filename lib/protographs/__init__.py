@@ -1,5 +1,6 @@
-"""Protographs: their merges (`algebra`), thresholds (`density`) and optimisation (`search`)."""
+"""Protographs: merges (`algebra`), thresholds (`density`; quickly, `screen`) and `search`."""
 
+from . import screen
 from .algebra import Merge, as_protograph, daughter, intermediate, pairings
 
-__all__ = ["Merge", "as_protograph", "daughter", "intermediate", "pairings"]
+__all__ = ["Merge", "as_protograph", "daughter", "intermediate", "pairings", "screen"]

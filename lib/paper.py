@@ -1,0 +1,56 @@
+"""The paper's method, in the paper's order. Start reading here: each name leads to its file.
+
+These are the short names that the chapters import, beside those of `lib` itself.
+"""
+
+# isort: off
+# Section III-A: coding by syndromes, and belief propagation.
+from .decoding.reference import sum_product
+
+# Section III-B: a protograph, its threshold, the search for a good one, and its lifting.
+from .protographs.density import evolve, stability_limit
+from .protographs.search import differential_evolution
+from .construction.peg import lift
+from .cycles import four_cycles, six_cycles
+
+# Section III-C: the rate-adaptive codes that came before.
+from .construction.baselines import ldpca
+
+# Sections V-A and V-B: the daughter's protograph (Proposition 2), and the types to merge.
+from .protographs.algebra import daughter, intermediate
+from .protographs.search import best_chain
+
+# Sections V-C and VI: Proto-Circle (Algorithm 1), for one pair of types and for every rate.
+from .construction.proto_circle import match, merged, proto_circle, repair
+from .construction.stream import stream
+
+# Sections IV-B and V-D: the set C′, which `Code` sends, makes a system of full rank.
+from .gf2 import Solver
+
+# Section VII: the paper's codes and printed values, and the intervals of our measurements.
+from .construction.paper import PRINTED, rebuild
+from .intervals import mean_interval, proportion_interval
+
+__all__ = [
+    "PRINTED",
+    "Solver",
+    "best_chain",
+    "daughter",
+    "differential_evolution",
+    "evolve",
+    "four_cycles",
+    "intermediate",
+    "ldpca",
+    "lift",
+    "match",
+    "mean_interval",
+    "merged",
+    "proportion_interval",
+    "proto_circle",
+    "rebuild",
+    "repair",
+    "six_cycles",
+    "stability_limit",
+    "stream",
+    "sum_product",
+]
