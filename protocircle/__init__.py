@@ -27,6 +27,8 @@ class SecondName(MetaPathFinder, Loader):
     ) -> ModuleSpec | None:
         if name == self.alias:
             ours = is_ours(PathFinder.find_spec(name))
+            if ours and (theirs := plain_folder(name)):
+                return theirs
         else:
             inside = name.startswith(f"{self.alias}.")
             ours = inside and sys.modules.get(self.alias) is self.package
@@ -45,6 +47,18 @@ class SecondName(MetaPathFinder, Loader):
 
 def is_ours(spec: ModuleSpec | None) -> bool:
     return spec is not None and spec.origin is not None and Path(spec.origin).resolve() == SOURCE
+
+
+def plain_folder(name: str) -> ModuleSpec | None:
+    """A project's folder of modules without `__init__.py`, which Python would pass over for us."""
+    for folder in (Path(entry, name).resolve() for entry in sys.path):
+        if folder == SOURCE.parent:
+            break
+        if any(folder.glob("*.py")) or any(folder.glob("*/__init__.py")):
+            spec = ModuleSpec(name, None)
+            spec.submodule_search_locations = [str(folder)]
+            return spec
+    return None
 
 
 def load() -> None:

@@ -69,6 +69,21 @@ def test_a_project_keeps_its_own_lib(tmp_path, kind, order):
     assert python(tmp_path, program).split() == ["them", "1.0"]
 
 
+def test_a_plain_folder_of_modules_stays_the_projects(tmp_path):
+    add_lib(tmp_path, "plain folder")
+    program = """
+        import protocircle, lib.helper
+        print(lib.helper.OWNER, hasattr(lib, "BSC"), protocircle.binary_entropy(0.5))
+    """
+    assert python(tmp_path, program).split() == ["them", "False", "1.0"]
+
+
+def test_a_folder_without_modules_hides_nothing(tmp_path):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib/libz.so").touch()
+    assert python(tmp_path, "import protocircle, lib; print(lib is protocircle)") == "True\n"
+
+
 def test_a_lib_that_joins_the_path_later_keeps_its_modules(tmp_path):
     add_lib(tmp_path / "later")
     (tmp_path / "later/lib/channels.py").write_text("OWNER = 'them'")
