@@ -67,17 +67,15 @@ class _Trials:
         self.lightest = code.n  # the least weight of a codeword that was decoded by mistake
 
     def all_decode(self, level: float) -> bool:
-        pools = {group: self._pool(group, level) for group in self._groups}
-        # Where the LLRs miss twice the bits that a prefix holds, a trial would only be slow.
-        for group, pool in pools.items():
-            if group.real * np.logaddexp(0, -pool).mean() / math.log(2) > 16 * group.size:
-                return False
-
+        pools: dict[Blocks, Floats] = {}
         left = {group: math.ceil(self._files * group.count) for group in self._groups}
         most = max(1, BATCH // self._code.n)
-        frames = max(1, most // 8)  # most levels fail at once, so the first batches are small
+        frames = max(1, most // 32)  # most levels fail at once, so the first batches are small
         while any(left.values()):
             for group in self._groups:
+                if group not in pools:
+                    pools[group] = self._pool(group, level)
+                # Two batches, whatever the threads, so that every machine promises the same.
                 batches = [min(frames, left[group] - done) for done in (0, frames)]
                 batches = [batch for batch in batches if batch > 0]
                 left[group] -= sum(batches)
@@ -104,6 +102,10 @@ class _Trials:
         return np.where(x < width / 2, llr, -llr)
 
     def _batches_decode(self, group: Blocks, pool: Floats, batches: list[int]) -> bool:
+        missing = group.real * np.logaddexp(0, -pool).mean() / math.log(2)
+        if missing > 8 * group.size:  # past Shannon's bound, a trial would only be slow
+            return False
+
         def work(job: tuple[int, np.random.Generator]) -> tuple[bool, int]:
             return self._decode(group, pool, *job)
 
