@@ -29,7 +29,7 @@ SETTINGS = {
 @contextmanager
 def local(workers: int) -> Iterator[Any]:
     """A client of a cluster inside this process."""
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    _quieten()
     with (
         dask.config.set(SETTINGS),
         distributed.LocalCluster(
@@ -52,7 +52,7 @@ def local(workers: int) -> Iterator[Any]:
 @contextmanager
 def remote(scheduler: str) -> Iterator[Any]:
     """A client of the scheduler at this address."""
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    _quieten()
     try:
         with dask.config.set(SETTINGS):
             client = distributed.Client(scheduler, timeout=CONNECT)
@@ -60,6 +60,12 @@ def remote(scheduler: str) -> Iterator[Any]:
         raise ValueError(f"cannot reach the Dask scheduler at {scheduler}: {error}") from None
     with client:
         yield client
+
+
+def _quieten() -> None:
+    """Dask logs tracebacks for what the sweep reports in a line. Its client has its own level."""
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
 
 
 def run(

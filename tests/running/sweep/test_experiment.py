@@ -32,6 +32,7 @@ CHANGES = {
     "max_iterations": 1,
     "seed": 1,
 }
+READING = {"transpose": True, "format": "alist"}
 
 
 def run(monkeypatch, **overrides):
@@ -45,7 +46,7 @@ def run(monkeypatch, **overrides):
     return results
 
 
-@pytest.mark.parametrize("name", sorted(parameters_of(NOTEBOOK).keys() - {"transpose"}))
+@pytest.mark.parametrize("name", sorted(parameters_of(NOTEBOOK).keys() - READING.keys()))
 def test_a_parameter_changes_the_results(monkeypatch, name):
     assert run(monkeypatch, **BASE) != run(monkeypatch, **BASE | {name: CHANGES[name]})
 
@@ -56,9 +57,10 @@ def test_a_parameter_without_effect_is_an_error(monkeypatch, name):
         run(monkeypatch, **{name: CHANGES[name]})
 
 
-def test_a_protograph_cannot_be_transposed(monkeypatch):
-    with pytest.raises(ValueError, match="transpose"):
-        run(monkeypatch, **BASE, transpose=True)
+@pytest.mark.parametrize("name", READING)
+def test_a_protograph_takes_no_option_of_a_file(monkeypatch, name):
+    with pytest.raises(ValueError, match=name):
+        run(monkeypatch, **BASE | {name: READING[name]})
 
 
 def test_a_code_of_one_rate_names_the_rate_to_give(monkeypatch, tmp_path):
