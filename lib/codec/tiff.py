@@ -45,7 +45,7 @@ def read(source: Path | io.BytesIO) -> Picture:
                 raise
             samples = _decompressed_by_pillow(source, tiff)
 
-        if series.shape[0] and len(tiff.pages) > max(1, samples.size // page.size):
+        if len(tiff.pages) > max(1, samples.size // max(1, page.size)):
             raise ValueError("it has pages that are no part of its stack")
         mode, dropped = _mode(page), []
         if _photometric(page) == "palette":

@@ -9,7 +9,7 @@ from PIL import Image
 from scipy import stats
 
 import lib
-from lib.codec import models
+from lib.codec import models, promise
 
 
 @pytest.mark.parametrize("dtype", ["?", "u1", "i1", ">i2", "<u2", "i4", "u8", "i8"])
@@ -34,7 +34,8 @@ def test_degenerate_arrays(x):
     np.testing.assert_array_equal(np.load("out.npy"), x, strict=True)
 
 
-def test_the_fitted_entropy_is_near_that_of_the_noise(rng):
+def test_the_fitted_entropy_is_near_that_of_the_noise(rng, monkeypatch):
+    monkeypatch.setattr(promise, "safe_entropy", lambda *_: 0.0)  # slow, and tested elsewhere
     x = rng.integers(1000, 1256, 8192)
     np.save("x.npy", x.astype("i2"))
     np.save("y.npy", x + np.rint(rng.laplace(0, 3, len(x))))
