@@ -119,6 +119,18 @@ def _test(words: Words, bit: int) -> bool:
 
 
 @kernel
+def _first_one(words: Words) -> int:
+    """The lowest bit that is set, or −1."""
+    for word in range(len(words)):
+        if words[word]:
+            bit = 64 * word
+            while not _test(words, bit):
+                bit += 1
+            return bit
+    return -1
+
+
+@kernel
 def _influence(
     indptr: Indices, indices: Indices, n: int, pivots: Integers, leftover: Integers
 ) -> Words:
@@ -159,20 +171,18 @@ def _eliminate(influence: Words, aside: Integers, size: int) -> tuple[Integers, 
         vector[:] = 0
         _add(vector, influence[column])
         _reduce(vector, leads[:rank], basis)
-        for word in range(width):
-            if vector[word]:
-                lead = 64 * word
-                while not _test(vector, lead):
-                    lead += 1
-                _flip(vector, 64 * width + rank)
-                core[rank], leads[rank] = column, lead
-                rank += 1
-                break
+        lead = _first_one(vector[:width])
+        if lead >= 0:
+            _flip(vector, 64 * width + rank)
+            core[rank], leads[rank] = column, lead
+            rank += 1
     return core[:rank], leads[:rank], basis[:rank]
 
 
 @kernel
 def _solve_core(core: Integers, leads: Integers, basis: Words, residual: Bits, x: Bits) -> None:
+    """Set the bits of the core so that they cancel the `residual` of the leftover rows."""
+    second_half = 64 * (basis.shape[1] // 2)
     for frame in range(len(x)):
         vector = np.zeros(basis.shape[1], np.uint64)
         for bit in range(residual.shape[1]):
@@ -180,7 +190,7 @@ def _solve_core(core: Integers, leads: Integers, basis: Words, residual: Bits, x
                 _flip(vector, bit)
         _reduce(vector, leads, basis)
         for k, column in enumerate(core):
-            x[frame, column] = _test(vector, 32 * len(vector) + k)
+            x[frame, column] = _test(vector, second_half + k)
 
 
 @kernel

@@ -48,22 +48,33 @@ def shortest_prefixes(
     `code.decode` succeeds at the length found.
     """
     word, found = code.encode(x), np.zeros(len(x), np.int64)
+    longest = lengths[-1]
 
-    def attempt(m: int, wanted: NDArray[np.bool_], patience: int | None) -> None:
-        frames = np.flatnonzero(wanted & ((starts <= m) | (m == lengths[-1])))
+    def attempt(m: int, wanted: NDArray[np.bool_], patience: int | None = None) -> None:
+        """Decode the `wanted` frames from m bits, and note m for those that come out right."""
+        if m != longest:
+            wanted = wanted & (starts <= m)
+        frames = np.flatnonzero(wanted)
         if len(frames):
-            out = decode_prefix(code, word[frames, :m], llr[frames], max_iterations, patience)
-            won = np.flatnonzero(out.converged)
-            found[frames[won[(out.bits[won] == x[frames[won]]).all(axis=1)]]] = m
+            decoded = decode_prefix(code, word[frames, :m], llr[frames], max_iterations, patience)
+            converged = frames[decoded.converged]
+            right = (decoded.bits[decoded.converged] == x[converged]).all(axis=1)
+            found[converged[right]] = m
+
+    if exhaustive:
+        for m in lengths:
+            attempt(m, found == 0)
+        return found
 
     # The lengths between sure failure and sure success span a number of bits that grows as √n.
     step = lengths[1] - lengths[0] if len(lengths) > 1 else 1
-    stride = 1 if exhaustive else max(1, round(STRIDE * math.sqrt(code.n) / step))
+    stride = max(1, round(STRIDE * math.sqrt(code.n) / step))
     for m in lengths[:-1:stride]:
-        attempt(m, found == 0, None if exhaustive else PATIENCE)
-    attempt(lengths[-1], found == 0, None)
-    if not exhaustive:
-        window = max(step, WINDOW * code.n**0.25)
-        for m in lengths[::-1]:
-            attempt(m, (m < found) & (found <= m + window), LONG_PATIENCE)
+        attempt(m, found == 0, PATIENCE)
+    attempt(longest, found == 0)
+
+    window = max(step, WINDOW * code.n**0.25)
+    for m in reversed(lengths):
+        just_above = (m < found) & (found <= m + window)
+        attempt(m, just_above, LONG_PATIENCE)
     return found

@@ -23,10 +23,17 @@ def ldpca(order: Sequence[int] | Integers, min_length: int) -> Integers:
     [[0, 1], [4, 5], [2, 3], [6, 7], [0, 2]]
     """
     m = len(order)
-    bits = m.bit_length()
-    # Reading a position's binary digits backwards spreads the positions evenly.
-    cuts = sorted(range(1, m), key=lambda cut: (cut & -cut, f"{cut:0{bits}b}"[::-1]))
-    pairs = [(order[cut - (cut & -cut)], order[cut]) for cut in cuts[: m - min_length]]
+
+    def span(cut: int) -> int:
+        """The rows in the check before a cut, when its turn comes: its lowest binary 1."""
+        return cut & -cut
+
+    def backwards(cut: int) -> str:
+        """Reading a position's binary digits backwards spreads the positions evenly."""
+        return f"{cut:0{m.bit_length()}b}"[::-1]
+
+    cuts = sorted(range(1, m), key=lambda cut: (span(cut), backwards(cut)))
+    pairs = [(order[cut - span(cut)], order[cut]) for cut in cuts[: m - min_length]]
     return np.array(pairs, np.int64).reshape(-1, 2)
 
 

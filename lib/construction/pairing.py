@@ -4,18 +4,27 @@ import numpy as np
 
 from ..gf2 import Indices
 from ..support.jit import kernel
-from ..support.validate import Integers
-from .stream import Stream, below
+from ..support.validate import Integers, Matrix
+from .stream import Stream, below, draw_into
 
 DRAWS = 50  # draws for each of the K candidates before the search for disjoint ones is given up
+UNCOUNTED = -1
 
 Graph = tuple[Indices, Indices, Indices, Indices]
 """A matrix as compressed rows (pointers, columns), then as compressed columns."""
 
 
+def as_graph(H: Matrix) -> Graph:
+    columns = H.tocsc()
+    return H.indptr, H.indices, columns.indptr, columns.indices
+
+
 @kernel
 def _tally(graph: Graph, owner: Integers, row: int, sign: int, shared: Integers) -> None:
-    """Add to `shared`, for every check, the number of bits that it has in common with `row`."""
+    """Add to `shared`, for every check, the number of bits that it has in common with `row`.
+
+    The graph stays that of the mother: `owner` gives the check that each row is now part of.
+    """
     indptr, indices, colptr, rows = graph
     for bit in indices[indptr[row] : indptr[row + 1]]:
         for edge in range(colptr[bit], colptr[bit + 1]):
@@ -44,17 +53,62 @@ def _new_six_cycles(
     cycles = 0
     for middle in range(len(colptr) - 1):
         checks = rows[colptr[middle] : colptr[middle + 1]]
-        in_u = in_v = from_u = from_v = both = 0
+        in_u = in_v = from_u = from_v = same_check = 0
         for row in checks:
             in_u += row == u
             in_v += row == v
         for row in checks:
             if row != u and row != v:
-                a, b = with_u[owner[row]] - in_u, with_v[owner[row]] - in_v
-                from_u, from_v, both = from_u + a, from_v + b, both + a * b
-        cycles += from_u * from_v - both
+                to_u = with_u[owner[row]] - in_u  # by any bit but the middle one
+                to_v = with_v[owner[row]] - in_v
+                from_u += to_u
+                from_v += to_v
+                same_check += to_u * to_v
+        cycles += from_u * from_v - same_check
     _tally(graph, owner, v, -1, with_v)
     return cycles
+
+
+@kernel
+def _best_partner(
+    graph: Graph,
+    owner: Integers,
+    u: int,
+    free: Integers,
+    candidates: int,
+    six: bool,
+    with_u: Integers,
+    with_v: Integers,
+    state: Stream,
+) -> tuple[int, tuple[int, int, int]]:
+    """Draw from `free` until K rows were disjoint from u. Returns the best one's place and cost."""
+    best = disjoint = 0
+    overlap, fours, sixes = UNCOUNTED, UNCOUNTED, UNCOUNTED
+    for place in range(min(len(free), DRAWS * candidates)):
+        v = draw_into(state, free, place)
+        if place > 0 and with_u[v] > overlap:
+            continue
+        v_fours = _new_four_cycles(graph, owner, v, with_u)
+        if place == 0 or (with_u[v], v_fours) < (overlap, fours):
+            best, overlap, fours, sixes = place, with_u[v], v_fours, UNCOUNTED
+        elif six and v_fours == fours:
+            if sixes < 0:
+                sixes = _new_six_cycles(graph, owner, u, free[best], with_u, with_v)
+            v_sixes = _new_six_cycles(graph, owner, u, v, with_u, with_v)
+            if v_sixes < sixes:
+                best, sixes = place, v_sixes
+        disjoint += with_u[v] == 0
+        if disjoint == candidates:
+            break
+    return best, (overlap, fours, sixes)
+
+
+@kernel
+def _take(free: Integers, place: int) -> tuple[int, Integers]:
+    """The row at `place`, and the rest."""
+    row = free[place]
+    free[place] = free[-1]
+    return row, free[:-1]
 
 
 @kernel
@@ -67,7 +121,7 @@ def greedy_pairs(
     (if they broke a tie) 6 that it adds. A row with no disjoint partner takes the nearest to it.
     """
     m = len(graph[0]) - 1
-    owner, free, size = np.arange(m), right.copy(), len(right)
+    owner, free = np.arange(m), right.copy()
     with_u, with_v = np.zeros(m, np.int64), np.zeros(m, np.int64)
     count = len(left) if len(left) else len(right) // 2
     pairs, costs = np.empty((count, 2), np.int64), np.empty((count, 3), np.int64)
@@ -75,31 +129,12 @@ def greedy_pairs(
         if len(left):
             u = left[step]
         else:
-            place, size = below(state, size), size - 1
-            u, free[place] = free[place], free[size]
+            u, free = _take(free, below(state, len(free)))
         _tally(graph, owner, u, 1, with_u)
-        best, overlap, fours, sixes, found = 0, -1, 0, -1, 0
-        for place in range(min(size, DRAWS * candidates)):
-            other = place + below(state, size - place)
-            free[place], free[other] = free[other], free[place]
-            v = free[place]
-            if 0 <= overlap < with_u[v]:
-                continue
-            added = _new_four_cycles(graph, owner, v, with_u)
-            if overlap < 0 or (with_u[v], added) < (overlap, fours):
-                best, overlap, fours, sixes = place, with_u[v], added, -1
-            elif six and added == fours:
-                if sixes < 0:
-                    sixes = _new_six_cycles(graph, owner, u, free[best], with_u, with_v)
-                rival = _new_six_cycles(graph, owner, u, v, with_u, with_v)
-                if rival < sixes:
-                    best, sixes = place, rival
-            found += with_u[v] == 0
-            if found == candidates:
-                break
+        place, cost = _best_partner(graph, owner, u, free, candidates, six, with_u, with_v, state)
         _tally(graph, owner, u, -1, with_u)
-        v, size = free[best], size - 1
-        free[best], owner[v] = free[size], u
+        v, free = _take(free, place)
+        owner[v] = u
         pairs[step, 0], pairs[step, 1] = u, v
-        costs[step, 0], costs[step, 1], costs[step, 2] = overlap, fours, sixes
+        costs[step, 0], costs[step, 1], costs[step, 2] = cost
     return pairs, costs

@@ -1,5 +1,7 @@
 """Lifting a protograph by progressive edge growth (PEG)."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -14,6 +16,16 @@ Table = NDArray[np.int32]
 SEARCH = 6000  # edges that one search may visit, which makes the lifting's time linear in n
 WINDOW = 256  # checks that compete for one edge
 SWAPS = 200  # attempts to move an edge out of a 4-cycle
+SWAPS_PER_BIT = 50  # in all, as a graph too dense to be rid of its 4-cycles must still end
+
+
+class Tanner(NamedTuple):
+    """A growing graph. A node's neighbours fill its row of a table, as far as its degree."""
+
+    checks_of: Table
+    bit_degree: Table
+    bits_of: Table
+    check_degree: Table
 
 
 def lift(protograph: ArrayLike, lifting: int, seed: int = 0) -> Matrix:
@@ -37,138 +49,173 @@ def lift(protograph: ArrayLike, lifting: int, seed: int = 0) -> Matrix:
     n = types.shape[1] * lifting
     validate.integer("the block length n", n, 1, validate.MAX_LENGTH)
     state = stream(seed)
-    # Neighbour lists, each with its length in front.
-    checks_of = np.zeros((n, types.sum(axis=0).max() + 1), np.int32)
-    bits_of = np.zeros((len(types) * lifting, types.sum(axis=1).max() + 1), np.int32)
+    m = len(types) * lifting
+    graph = Tanner(
+        checks_of=np.zeros((n, types.sum(axis=0).max()), np.int32),
+        bit_degree=np.zeros(n, np.int32),
+        bits_of=np.zeros((m, types.sum(axis=1).max()), np.int32),
+        check_degree=np.zeros(m, np.int32),
+    )
     for column in np.argsort(types.sum(axis=0), kind="stable"):
-        _grow(types[:, column].copy(), column * lifting, lifting, checks_of, bits_of, state)
-    _untangle(lifting, checks_of, bits_of, state)
-    degrees = bits_of[:, 0]
-    indices = bits_of[:, 1:][np.arange(bits_of.shape[1] - 1) < degrees[:, None]]
-    H = validate.ones(np.concatenate([[0], np.cumsum(degrees)]), indices, n)
+        _grow(graph, types[:, column].copy(), column * lifting, lifting, state)
+    _untangle(graph, lifting, state)
+    filled = np.arange(graph.bits_of.shape[1]) < graph.check_degree[:, None]
+    indptr = np.concatenate([[0], np.cumsum(graph.check_degree)])
+    H = validate.ones(indptr, graph.bits_of[filled], n)
     H.sort_indices()
     return H
 
 
 @kernel
+def _grow(graph: Tanner, edges: Integers, first: int, lifting: int, state: Stream) -> None:
+    """Connect the bits of one type, from `first` on. Each has `edges[i]` to checks of type i."""
+    m, n = len(graph.bits_of), len(graph.checks_of)
+    distance, queue = np.full(m, m, np.int32), np.empty(m, np.int32)
+    last_search, search = np.zeros(n, np.int32), 0
+    room = np.repeat(edges, lifting)
+    with_room = [np.arange(kind * lifting, (kind + 1) * lifting) for kind in range(len(edges))]
+    for bit in range(first, first + lifting):
+        bits_left = first + lifting - bit
+        for kind in range(len(edges)):
+            # Among the last bits, a check outside the window might be left with too few.
+            window = m if bits_left <= edges[kind] else WINDOW + edges[kind]
+            for _ in range(edges[kind]):
+                search += 1
+                reached = _search(graph, bit, distance, queue, last_search, search)
+                checks = with_room[kind]
+                place = _farthest(checks, window, distance, room, bits_left, state)
+                for check in queue[:reached]:
+                    distance[check] = m
+                check = checks[place]
+                _connect(graph, bit, check)
+                room[check] -= 1
+                if room[check] == 0:
+                    checks[place] = checks[-1]
+                    with_room[kind] = checks[:-1]
+
+
+@kernel
 def _search(
-    bit: int, checks_of: Table, bits_of: Table, distance: Table, seen: Table, queue: Table
+    graph: Tanner, bit: int, distance: Table, queue: Table, last_search: Table, search: int
 ) -> int:
-    """Breadth first from `bit`: fill in `distance`, and return how many checks are in `queue`."""
-    reached = checks_of[bit, 0]
+    """Breadth first from `bit`: fill in `distance`, and return how many checks are in `queue`.
+
+    A check not reached has the distance m. Bits are marked with the number of this `search`,
+    which saves clearing the marks.
+    """
+    checks_of, bit_degree, bits_of, check_degree = graph
+    m, reached = len(bits_of), bit_degree[bit]
     for i in range(reached):
-        queue[i] = checks_of[bit, i + 1]
+        queue[i] = checks_of[bit, i]
         distance[queue[i]] = 0
-    seen[0] += 1
-    stamp = seen[bit + 1] = seen[0]
+    last_search[bit] = search
     head = visited = 0
-    while head < reached < len(bits_of) and visited < SEARCH:
+    while head < reached < m and visited < SEARCH:
         check = queue[head]
         head += 1
-        visited += bits_of[check, 0]
-        for i in range(1, bits_of[check, 0] + 1):
+        visited += check_degree[check]
+        for i in range(check_degree[check]):
             other = bits_of[check, i]
-            if seen[other + 1] == stamp:
+            if last_search[other] == search:
                 continue
-            seen[other + 1] = stamp
-            visited += checks_of[other, 0]
-            for j in range(1, checks_of[other, 0] + 1):
-                if distance[checks_of[other, j]] == len(bits_of):
-                    queue[reached] = checks_of[other, j]
-                    distance[queue[reached]] = distance[check] + 1
+            last_search[other] = search
+            visited += bit_degree[other]
+            for j in range(bit_degree[other]):
+                beyond = checks_of[other, j]
+                if distance[beyond] == m:
+                    distance[beyond] = distance[check] + 1
+                    queue[reached] = beyond
                     reached += 1
     return int(reached)
 
 
 @kernel
-def _grow(
-    counts: Integers, first: int, lifting: int, checks_of: Table, bits_of: Table, state: Stream
-) -> None:
-    """Connect the bits of one type, which have `counts[i]` edges to checks of type i."""
-    m = len(bits_of)
-    distance, queue = np.full(m, m, np.int32), np.empty(m, np.int32)
-    seen = np.zeros(len(checks_of) + 1, np.int32)
-    room = np.repeat(counts, lifting)
-    open_checks = np.arange(m).reshape(len(counts), lifting)
-    open_count = np.full(len(counts), lifting)
-    for bit in range(first, first + lifting):
-        bits_left = first + lifting - bit
-        for kind in range(len(counts)):
-            for _ in range(counts[kind]):
-                reached = _search(bit, checks_of, bits_of, distance, seen, queue)
-                size = open_count[kind]
-                offset = below(state, size)
-                best, best_score = 0, (-1, -1, -1)
-                for i in range(
-                    size if bits_left <= counts[kind] else min(size, WINDOW + counts[kind])
-                ):
-                    place = (offset + i) % size
-                    check = open_checks[kind, place]
-                    # A check that needs every remaining bit must be served now.
-                    score = (int(room[check] == bits_left), wide(distance[check]), room[check])
-                    if distance[check] > 0 and score > best_score:
-                        best, best_score = place, score
-                for i in range(reached):
-                    distance[queue[i]] = m
-                check = open_checks[kind, best]
-                checks_of[bit, 0] += 1
-                checks_of[bit, checks_of[bit, 0]] = check
-                bits_of[check, 0] += 1
-                bits_of[check, bits_of[check, 0]] = bit
-                room[check] -= 1
-                if room[check] == 0:
-                    open_count[kind] -= 1
-                    open_checks[kind, best] = open_checks[kind, size - 1]
+def _farthest(
+    checks: Integers, window: int, distance: Table, room: Integers, bits_left: int, state: Stream
+) -> int:
+    """The place of the farthest, then emptiest, check in a random `window` of `checks`."""
+    offset = below(state, len(checks))
+    best, best_score = 0, (-1, -1, -1)
+    for i in range(min(len(checks), window)):
+        place = (offset + i) % len(checks)
+        check = checks[place]
+        urgent = room[check] == bits_left  # it needs every remaining bit, this one too
+        score = (int(urgent), wide(distance[check]), room[check])
+        if distance[check] > 0 and score > best_score:
+            best, best_score = place, score
+    return best
 
 
 @kernel
-def _position(table: Table, row: int, value: int) -> int:
-    """Where `value` is in a neighbour list, or 0."""
-    for i in range(1, table[row, 0] + 1):
-        if table[row, i] == value:
-            return i
-    return 0
+def _connect(graph: Tanner, bit: int, check: int) -> None:
+    graph.checks_of[bit, graph.bit_degree[bit]] = check
+    graph.bits_of[check, graph.check_degree[check]] = bit
+    graph.bit_degree[bit] += 1
+    graph.check_degree[check] += 1
 
 
 @kernel
-def _cycles_through(bit: int, check: int, checks_of: Table, bits_of: Table) -> int:
-    cycles = 0
-    for i in range(1, bits_of[check, 0] + 1):
-        other = bits_of[check, i]
-        if other != bit:
-            for j in range(1, checks_of[other, 0] + 1):
-                second = checks_of[other, j]
-                cycles += second != check and _position(checks_of, bit, second) > 0
-    return cycles
-
-
-@kernel
-def _exchange(a: int, c: int, b: int, d: int, checks_of: Table, bits_of: Table) -> None:
-    """Turn the edges a–c and b–d into a–d and b–c."""
-    checks_of[a, _position(checks_of, a, c)] = d
-    checks_of[b, _position(checks_of, b, d)] = c
-    bits_of[c, _position(bits_of, c, a)] = b
-    bits_of[d, _position(bits_of, d, b)] = a
-
-
-@kernel
-def _untangle(lifting: int, checks_of: Table, bits_of: Table, state: Stream) -> None:
-    budget = 50 * len(checks_of)  # a graph too dense to be rid of its 4-cycles must still end
-    for a in range(len(checks_of)):
-        for i in range(1, checks_of[a, 0] + 1):
+def _untangle(graph: Tanner, lifting: int, state: Stream) -> None:
+    """Exchange each edge a–c in a 4-cycle with some b–d of its type, if that leaves fewer."""
+    n = len(graph.checks_of)
+    budget = SWAPS_PER_BIT * n
+    for a in range(n):
+        first_of_type = a - a % lifting
+        for i in range(graph.bit_degree[a]):
             for _ in range(SWAPS):
-                c = checks_of[a, i]
-                before = _cycles_through(a, c, checks_of, bits_of) if budget else 0
+                if budget == 0:
+                    return
+                c = graph.checks_of[a, i]
+                before = _cycles_through(graph, a, c)
                 if before == 0:
                     break
                 budget -= 1
                 # Bits of one type list their checks in the same order of types.
-                b = a - a % lifting + below(state, lifting)
-                d = checks_of[b, i]
-                if _position(checks_of, a, d) or _position(checks_of, b, c):
+                b = first_of_type + below(state, lifting)
+                d = graph.checks_of[b, i]
+                if _joined(graph, a, d) or _joined(graph, b, c):
                     continue
-                before += _cycles_through(b, d, checks_of, bits_of)
-                _exchange(a, c, b, d, checks_of, bits_of)
-                after = _cycles_through(a, d, checks_of, bits_of)
-                if after + _cycles_through(b, c, checks_of, bits_of) >= before:
-                    _exchange(a, d, b, c, checks_of, bits_of)
+                before += _cycles_through(graph, b, d)
+                _exchange(graph, a, c, b, d)
+                after = _cycles_through(graph, a, d) + _cycles_through(graph, b, c)
+                if after >= before:
+                    _exchange(graph, a, d, b, c)
+
+
+@kernel
+def _joined(graph: Tanner, bit: int, check: int) -> bool:
+    found = False
+    for i in range(graph.bit_degree[bit]):
+        found |= graph.checks_of[bit, i] == check
+    return found
+
+
+@kernel
+def _cycles_through(graph: Tanner, bit: int, check: int) -> int:
+    """The 4-cycles bit – check – other bit – second check – bit."""
+    checks_of, bit_degree, bits_of, check_degree = graph
+    cycles = 0
+    for i in range(check_degree[check]):
+        other = bits_of[check, i]
+        if other != bit:
+            for j in range(bit_degree[other]):
+                second = checks_of[other, j]
+                cycles += second != check and _joined(graph, bit, second)
+    return cycles
+
+
+@kernel
+def _exchange(graph: Tanner, a: int, c: int, b: int, d: int) -> None:
+    """Turn the edges a–c and b–d into a–d and b–c."""
+    _replace(graph.checks_of[a], c, d)
+    _replace(graph.checks_of[b], d, c)
+    _replace(graph.bits_of[c], a, b)
+    _replace(graph.bits_of[d], b, a)
+
+
+@kernel
+def _replace(neighbours: Table, old: int, new: int) -> None:
+    place = 0
+    while neighbours[place] != old:
+        place += 1
+    neighbours[place] = new

@@ -10,11 +10,12 @@ from ..cycles import four_cycles, six_cycles
 from ..protographs import Merge, intermediate
 from ..support import validate
 from ..support.validate import Integers, Matrix
-from .pairing import greedy_pairs
+from .pairing import as_graph, greedy_pairs
 from .stream import Stream, below, shuffled, stream
 from .weighted import weighted_match
 
 MAX_REPAIR = 1024  # pairs in one assignment problem, whose cost matrix is dense
+NOISE = 1021  # a prime, above the noise that breaks ties between assignments
 
 
 def merged(H: Matrix, pairs: Integers) -> Matrix:
@@ -33,21 +34,30 @@ def repair(H: Matrix, pairs: Integers, state: Stream) -> Integers:
     ample: disjoint partners are plentiful in long codes.
     """
     rows = H.astype(np.int64)
-    overlap = np.asarray(rows[pairs[:, 0]].multiply(rows[pairs[:, 1]]).sum(axis=1)).ravel()
-    if not overlap.any():
+    left, right = pairs.T
+    overlapping = np.ravel(rows[left].multiply(rows[right]).sum(axis=1)) > 0
+    if not overlapping.any():
         return pairs
+    chosen = np.argsort(overlapping, kind="stable")[-MAX_REPAIR:]
+    shared = (rows[left[chosen]] @ rows[right[chosen]].T).toarray()
+    repaired = pairs.copy()
+    repaired[chosen, 1] = right[chosen][_assignment(shared, state)]
+    return repaired
+
+
+def _assignment(shared: Integers, state: Stream) -> Integers:
+    """A column for each row: least `shared` in all, then as many as possible on the diagonal."""
     from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
 
-    chosen = np.argsort(overlap > 0, kind="stable")[-MAX_REPAIR:]
-    size = len(chosen)
-    shared = (rows[pairs[chosen, 0]] @ rows[pairs[chosen, 1]].T).toarray()
+    size = len(shared)
+    changed = 1 - np.eye(size)
+    cost = (size + 1) * shared + changed  # one cancelled edge outweighs changing every pair
     # Noise far below one change makes the optimum unique, whatever SciPy does with ties.
-    a, b = np.array([[below(state, 2**20) for _ in range(size)] for _ in range(2)])
-    noise = np.outer(a, b) % 1021
-    cost = ((size + 1) * shared + 1 - np.eye(size)) * (1021 * size) + noise
-    repaired = pairs.copy()
-    repaired[chosen, 1] = pairs[chosen, 1][linear_sum_assignment(cost)[1]]
-    return repaired
+    of_row = [below(state, 2**20) for _ in range(size)]
+    of_column = [below(state, 2**20) for _ in range(size)]
+    noise = np.outer(of_row, of_column) % NOISE
+    _, columns = linear_sum_assignment(cost * (NOISE * size) + noise)
+    return np.asarray(columns)
 
 
 def match(
@@ -63,20 +73,20 @@ def match(
 
     Of `repeats` runs, it keeps the one that cancels fewest edges, then has fewest cycles.
     """
-    columns = H.tocsc()
-    graph = (H.indptr, H.indices, columns.indptr, columns.indices)
+    graph = as_graph(H)
+
+    def run() -> Integers:
+        pairs, _ = greedy_pairs(graph, shuffled(state, left), right, candidates, six, state)
+        return repair(H, pairs, state)
 
     def cost(pairs: Integers) -> tuple[int, int, int]:
-        result = merged(H, pairs)
-        return -result.nnz, four_cycles(result), six_cycles(result) if six else 0
+        daughter = merged(H, pairs)
+        cancelled = H.nnz - daughter.nnz
+        return cancelled, four_cycles(daughter), six_cycles(daughter) if six else 0
 
-    runs = [
-        repair(
-            H, greedy_pairs(graph, shuffled(state, left), right, candidates, six, state)[0], state
-        )
-        for _ in range(repeats)
-    ]
-    return runs[0] if repeats == 1 else min(runs, key=cost)
+    if repeats == 1:
+        return run()
+    return min((run() for _ in range(repeats)), key=cost)
 
 
 def proto_circle(
@@ -103,11 +113,11 @@ def proto_circle(
     validate.integer("min_length", min_length, 1, m)
     validate.integer("candidates (K)", candidates, 1)
     validate.integer("repeats", repeats, 1)
-    rows, alive = np.arange(m).reshape(types, -1), np.arange(m)
-    stages, merges = iter(chain), [np.empty((0, 2), np.int64)]
+    rows_of_type, alive = np.arange(m).reshape(types, -1), np.arange(m)
+    stages = [(rows_of_type[a], rows_of_type[b]) for a, b in chain]
+    no_rows, merges = np.empty(0, np.int64), [np.empty((0, 2), np.int64)]
     while len(alive) > min_length:
-        stage = next(stages, None)
-        left, right = (alive[:0], alive) if stage is None else (rows[stage[0]], rows[stage[1]])
+        left, right = stages.pop(0) if stages else (no_rows, alive)
         if weighted:
             pairs = weighted_match(H, left, right, state)
         else:

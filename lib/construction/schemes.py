@@ -17,6 +17,7 @@ from .proto_circle import proto_circle
 
 CHAINED = ("proto-circle", "weighted", "accumulator")
 SCHEMES = (*CHAINED, "ldpca", "cycle-only", "exhaustive", "rateless")
+LOWEST = 32  # by default a ladder goes down to n / LOWEST bits
 
 
 def build_code(
@@ -57,31 +58,33 @@ def build_code(
     if len(types) > types.shape[1]:
         raise ValueError(f"a protograph of shape {types.shape} has a rate above 1")
     if chain is not None:
-        chain = [(a, b) for a, b in _pairs(chain, len(types))]
-        intermediate(len(types), chain)
+        chain = _checked_chain(chain, len(types))
+
     mother = lift(types, lifting, seed)
     m, n = mother.shape
     if min_length is None:
-        min_length = min(m, max(1, n // 32))
+        min_length = min(m, max(1, n // LOWEST))
     min_length = validate.integer("min_length", min_length, 1, m)
+
     if scheme not in CHAINED:
         chain = []
     elif chain is None:
         chain = best_chain(types)
-    if scheme in ("proto-circle", "cycle-only"):
-        merges = proto_circle(
-            mother, len(types), chain, min_length, seed, candidates, repeats, six_cycles
-        )
-    elif scheme == "weighted":
-        merges = proto_circle(mother, len(types), chain, min_length, seed, weighted=True)
-    elif scheme == "ldpca":
-        merges = baselines.ldpca(range(m), min_length)
-    elif scheme == "accumulator":
-        merges = baselines.accumulator(m, len(types), chain, min_length, seed)
-    elif scheme == "exhaustive":
-        merges = baselines.exhaustive(mother, min_length)
-    else:
-        merges = np.empty((0, 2), np.int64)
+    match scheme:
+        case "proto-circle" | "cycle-only":
+            merges = proto_circle(
+                mother, len(types), chain, min_length, seed, candidates, repeats, six_cycles
+            )
+        case "weighted":
+            merges = proto_circle(mother, len(types), chain, min_length, seed, weighted=True)
+        case "ldpca":
+            merges = baselines.ldpca(range(m), min_length)
+        case "accumulator":
+            merges = baselines.accumulator(m, len(types), chain, min_length, seed)
+        case "exhaustive":
+            merges = baselines.exhaustive(mother, min_length)
+        case "rateless":
+            merges = np.empty((0, 2), np.int64)
     info = {"scheme": scheme, "protograph": types.tolist(), "chain": chain, "seed": int(seed)}
     return Code(mother, merges, reveal_order(mother), info)
 
@@ -95,8 +98,10 @@ def reveal_order(mother: Matrix) -> Integers:
     return gf2.Solver(mother).free
 
 
-def _pairs(chain: ArrayLike, types: int) -> list[list[int]]:
+def _checked_chain(chain: ArrayLike, types: int) -> list[Merge]:
     pairs = validate.integers("chain", chain, types)
     if pairs.size and pairs.shape[1:] != (2,):
         raise ValueError(f"chain must be pairs of check types, but has shape {pairs.shape}")
-    return list(pairs.reshape(-1, 2).tolist())
+    merges = [(a, b) for a, b in pairs.reshape(-1, 2).tolist()]
+    intermediate(types, merges)  # refuses a type that is already merged away
+    return merges

@@ -34,3 +34,11 @@ def shuffled(state: Stream, values: Integers) -> Integers:
         j = below(state, i + 1)
         result[i], result[j] = result[j], result[i]
     return result
+
+
+@kernel
+def draw_into(state: Stream, values: Integers, place: int) -> int:
+    """Draw without replacement: swap a random one of `values[place:]` into `place`."""
+    other = place + below(state, len(values) - place)
+    values[place], values[other] = values[other], values[place]
+    return wide(values[place])

@@ -19,6 +19,12 @@ MAX_ENTRY = 3
 HOT, COLD = 4e-4, 1e-5  # temperatures, in bits of mean gap
 SLOPE = 0.8  # the threshold that an iteration to spare is worth, times the iterations, roughly
 SLICE = 500  # steps between two returns to Python, which hears Ctrl-C
+FIRST_DEGREE = 3  # of every column, at the start
+
+# The moves, each as often as it should be drawn.
+ADD_EDGE, DROP_EDGE, EXCHANGE_EDGES, MOVE_EDGE, NEW_PARENT, EXCHANGE_MERGES = range(6)
+MOVES = np.repeat(np.arange(6), [2, 2, 5, 5, 1, 1])
+SECOND_MOVE = 4  # one step in so many makes two moves
 
 
 @dataclass(frozen=True)
@@ -49,9 +55,10 @@ def anneal(
     """A protograph and chain with a small mean gap at these entropies; `stop` ends it early."""
     state, (rows, columns) = stream(seed), shape
     types = np.zeros(shape, np.int64)
-    for edge in range(3 * columns):
-        types[edge % rows, edge // 3] += 1
-    parent = np.array([k - (1 << k.bit_length() >> 1) for k in range(rows)])  # a balanced tree
+    for edge in range(FIRST_DEGREE * columns):
+        types[edge % rows, edge // FIRST_DEGREE] += 1
+    # A balanced tree: a type's parent is its number without the highest binary 1.
+    parent = np.array([0] + [k - 2 ** (k.bit_length() - 1) for k in range(1, rows)])
     limits = (guards.iterations, guards.max_degree, guards.max_twos, float(guards.edge_price))
     borne = np.zeros(rows + 1)
     temperatures = np.geomspace(HOT, COLD, max(steps, 1))
@@ -60,7 +67,8 @@ def anneal(
         gap = _anneal(types, parent, borne, entropies, limits, part, screen.tables(), state)
         if stop():
             break
-    return Candidate(types.tolist(), [(int(parent[k]), k) for k in range(rows - 1, 0, -1)], gap)
+    chain = [(int(parent[k]), k) for k in range(rows - 1, 0, -1)]
+    return Candidate(types.tolist(), chain, gap)
 
 
 @kernel
@@ -79,32 +87,47 @@ def _mean_gap(borne: Floats, columns: int, entropies: Floats) -> float:
 
 
 @kernel
-def _mutate(types: Integers, parent: Integers, state: Stream) -> None:
+def _any_edge(line: Integers, state: Stream) -> int:
+    """A random place at which this row or column has an edge."""
+    places = np.flatnonzero(line > 0)
+    return int(places[below(state, len(places))])
+
+
+@kernel
+def _move(types: Integers, parent: Integers, state: Stream) -> None:
+    """Change the protograph or its chain a little, in place."""
     rows, columns = types.shape
-    for _ in range(1 + (below(state, 4) == 0)):
-        move, row, column = below(state, 16), below(state, rows), below(state, columns)
-        used = np.flatnonzero(types[:, column] > 0)
-        old = used[below(state, len(used))]
-        if move < 2:
-            types[row, column] += 1
-        elif move < 4:
-            types[old, column] -= 1
-        elif move < 14:
-            types[old, column] -= 1
-            types[row, column] += 1
-            others = np.flatnonzero(types[row] > 0)
-            other = others[below(state, len(others))]
-            if move < 9:  # exchange two edges, which keeps every degree
-                types[row, other] -= 1
-                types[old, other] += 1
-        elif move == 14 and row:
-            parent[row] = below(state, row)
-        elif row > 1 and parent[row] != row - 1:  # exchange two merges
-            types[row - 1 : row + 1] = types[row - 1 : row + 1][::-1].copy()
-            parent[row - 1], parent[row] = parent[row], parent[row - 1]
-            for k in range(row + 1, rows):
-                if row - 1 <= parent[k] <= row:
-                    parent[k] = 2 * row - 1 - parent[k]
+    move = MOVES[below(state, len(MOVES))]
+    row, column = below(state, rows), below(state, columns)
+    old_row = _any_edge(types[:, column], state)
+    if move == ADD_EDGE:
+        types[row, column] += 1
+    elif move == DROP_EDGE:
+        types[old_row, column] -= 1
+    elif move in (MOVE_EDGE, EXCHANGE_EDGES):
+        types[old_row, column] -= 1
+        types[row, column] += 1
+        other = _any_edge(types[row], state)
+        if move == EXCHANGE_EDGES:  # another edge goes the other way, which keeps every degree
+            types[row, other] -= 1
+            types[old_row, other] += 1
+    elif move == NEW_PARENT and row > 0:
+        parent[row] = below(state, row)
+    elif move == EXCHANGE_MERGES and row > 1 and parent[row] != row - 1:
+        _exchange_types(types, parent, row - 1, row)
+
+
+@kernel
+def _exchange_types(types: Integers, parent: Integers, a: int, b: int) -> None:
+    """Let two check types trade numbers, and so their turns to be merged."""
+    for column in range(types.shape[1]):
+        types[a, column], types[b, column] = types[b, column], types[a, column]
+    parent[a], parent[b] = parent[b], parent[a]
+    for k in range(b + 1, len(parent)):
+        if parent[k] == a:
+            parent[k] = b
+        elif parent[k] == b:
+            parent[k] = a
 
 
 @kernel
@@ -112,9 +135,8 @@ def _allowed(types: Integers, max_degree: int, max_twos: int) -> bool:
     degrees = types.sum(axis=0)
     if degrees.min() < 2 or degrees.max() > max_degree or (degrees == 2).sum() > max_twos:
         return False
-    return bool(types.max() <= max(MAX_ENTRY, 2 * max_degree // len(types))) and bool(
-        types.sum(axis=1).min() > 0
-    )
+    max_entry = max(MAX_ENTRY, 2 * max_degree // len(types))
+    return bool(types.max() <= max_entry and types.sum(axis=1).min() > 0)
 
 
 @kernel
@@ -151,7 +173,8 @@ def _anneal(
     state: Stream,
 ) -> float:
     """A step for each temperature, in place. Returns the mean gap at the end."""
-    (rows, columns), (iterations, max_degree, max_twos, price) = types.shape, limits
+    rows, columns = types.shape
+    iterations, max_degree, max_twos, price = limits
     anchors = np.arange(min(rows, max(1, int(entropies[0] * columns))), rows + 1)
     current = _daughters(types, parent)
     for k in anchors:
@@ -159,10 +182,14 @@ def _anneal(
     gap = _mean_gap(borne, columns, entropies)
     for temperature in temperatures:
         new_types, new_parent = types.copy(), parent.copy()
-        _mutate(new_types, new_parent, state)
+        moves = 2 if below(state, SECOND_MOVE) == 0 else 1
+        for _ in range(moves):
+            _move(new_types, new_parent, state)
         if not _allowed(new_types, max_degree, max_twos):
             continue
-        bar = gap - temperature * np.log((1 + below(state, 2**30)) / 2**30)
+        # Metropolis's rule, as the largest gap that this step accepts.
+        uniform = (1 + below(state, 2**30)) / 2**30
+        bar = gap - temperature * np.log(uniform)
         bar -= price * (new_types.sum() - types.sum()) / columns
         trial, guess = _daughters(new_types, new_parent), borne.copy()
         changed = _differing(current, trial, anchors)

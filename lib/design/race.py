@@ -1,12 +1,6 @@
-"""Designing a ladder for a length and a range of entropies: propose by annealing, then simulate.
+"""Designing a ladder: propose candidates by annealing, then race them in simulations."""
 
-The work is planned from the time budget before it starts, so a seed gives the same code on a
-faster or a slower machine, unless the clock cuts the plan short.
-"""
-
-import math
-import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -19,17 +13,15 @@ from ..channels import BSC
 from ..code import Code
 from ..decoding import MAX_ITERATIONS
 from ..simulation import draw
-from ..support import parallel, validate
+from ..support import validate
 from ..support.files import PathLike
-from .candidates import Mother, Protographs
+from .candidates import Mother, Protographs, Recipe
 from .checkpoint import Checkpoint
+from .clock import Clock
+from .plan import POINTS, PROPOSALS_END, Plan
 
 MIN_LENGTH = 64
-PACE = 1.3  # seconds of one core's work planned for each second of the budget
-FRAME_COST = 1.3e-6  # seconds to scan a frame, for each of its bits
-IDLE = 40  # the frames' worth of vector lanes that a scan leaves idle
-POINTS = 9
-OWN_SEEDS = 2**62  # frames come from seeds above this, which no report uses
+BAR = "designing {percentage:3.0f}% |{bar}| {elapsed}<{remaining}"
 
 
 def design_code(
@@ -48,10 +40,7 @@ def design_code(
     Finished tasks go into the file `checkpoint`, from which the same call resumes. When the
     `minutes` run out, the best code so far is returned, with `info["design"]["complete"]` false.
     """
-    bounds = validate.numeric("entropy", entropy)
-    if bounds.shape != (2,) or not 0 < bounds[0] <= bounds[1] < 1:
-        raise ValueError(f"entropy must be LOW and HIGH with 0 < LOW ≤ HIGH < 1, not {entropy}")
-    low, high = map(float, bounds)
+    low, high = _entropy_range(entropy)
     minutes = validate.real("minutes", minutes, 0.01, 10_000)
     seed = validate.integer("seed", seed)
     request: dict[str, Any] = {"entropy": [low, high], "minutes": minutes, "seed": seed}
@@ -69,73 +58,64 @@ def design_code(
     request["length"] = n
     log = Checkpoint(None if checkpoint is None else Path(checkpoint), request)
 
-    # Half of the budget proposes candidates. The rest is shared by rounds that each drop half.
-    half = PACE * 60 * minutes / 2
-    least = POINTS * (24 + IDLE) * FRAME_COST * n  # to try one candidate
-    rounds = max(r for r in range(1, 7) if r == 1 or r * 2**r * least <= half)
-    pool, entropies = list(range(2**rounds)), np.linspace(low, high, POINTS).tolist()
-    seeds = [seed * len(pool) + k for k in pool]
-    bar = tqdm(total=2 * half, disable=not progress, leave=False, bar_format=_BAR)
-    fallback = family.recipe(seeds[0], 0.01, lambda: False)  # compiles, before the clock starts
-    clock = _Clock(log, bar, minutes)
-
-    @cache
-    def code(k: int) -> Code:
-        return family.build(log.done[f"recipe {k}"])
-
-    def gap(k: int, stage: int, point: int, frames: int) -> float:
-        frame_seed = OWN_SEEDS + (seed * rounds + stage) * POINTS + point
-        return _mean_gap(code(k), entropies[point], frames, frame_seed, clock.over)
-
-    with bar:
-        each = half / len(pool)
-        tasks = {f"recipe {k}": partial(family.recipe, seeds[k], each, clock.over) for k in pool}
-        clock.run(tasks, each, 0.6)
-        if not (pool := [k for k in pool if f"recipe {k}" in log.done]):
-            pool, log.done["recipe 0"] = [0], fallback
-        totals = dict.fromkeys(pool, 0.0)
-        for stage in range(rounds):
-            each = half / rounds / 2 ** (rounds - stage) / POINTS
-            frames = max(4, round(each / (FRAME_COST * n)) - IDLE)
-            jobs = {f"gap {k} {stage} {i}": (k, stage, i) for i in range(POINTS) for k in pool}
-            trials = {name: partial(gap, *job, frames) for name, job in jobs.items()}
-            clock.run(trials, each, 1 - 0.3 * (rounds - 1 - stage) / rounds)
-            for i in range(POINTS):
-                if all(f"gap {k} {stage} {i}" in log.done for k in pool):
-                    for k in pool:
-                        totals[k] += frames * log.done[f"gap {k} {stage} {i}"]
-            pool = sorted(pool, key=totals.__getitem__)[: 2 ** (rounds - stage - 1)]
-    best = code(pool[0])
+    plan = Plan(n, minutes, seed)
+    with tqdm(total=2 * plan.half, disable=not progress, leave=False, bar_format=BAR) as bar:
+        # This also compiles the kernels, before the clock starts.
+        fallback = family.recipe(plan.recipe_seed(0), 0.01, lambda: False)
+        clock = Clock(log, bar, minutes)
+        recipes = _propose(family, plan, clock) or {0: fallback}
+        best = _race(family, recipes, np.linspace(low, high, POINTS).tolist(), plan, clock)
     best.info["design"] = request | {"complete": clock.complete}
     return best
 
 
-_BAR = "designing {percentage:3.0f}% |{bar}| {elapsed}<{remaining}"
+def _entropy_range(entropy: Sequence[float]) -> tuple[float, float]:
+    bounds = validate.numeric("entropy", entropy)
+    if bounds.shape != (2,) or not 0 < bounds[0] <= bounds[1] < 1:
+        raise ValueError(f"entropy must be LOW and HIGH with 0 < LOW ≤ HIGH < 1, not {entropy}")
+    return float(bounds[0]), float(bounds[1])
 
 
-class _Clock:
-    """Runs tasks on all cores until the time is up, and keeps those that finish."""
+def _propose(family: Mother | Protographs, plan: Plan, clock: Clock) -> dict[int, Recipe]:
+    """The recipes that are ready in time, by the number of their candidate."""
+    seconds = plan.half / plan.candidates()
+    names = {k: f"recipe {k}" for k in range(plan.candidates())}
+    tasks = {
+        name: partial(family.recipe, plan.recipe_seed(k), seconds, clock.over)
+        for k, name in names.items()
+    }
+    clock.run(tasks, seconds, PROPOSALS_END)
+    return {k: clock.log.done[name] for k, name in names.items() if name in clock.log.done}
 
-    def __init__(self, log: Checkpoint, bar: "tqdm[Any]", minutes: float) -> None:
-        self.log, self.bar, self.seconds, self.complete = log, bar, 60 * minutes, True
-        self.start = self.deadline = time.monotonic()
 
-    def over(self) -> bool:
-        return time.monotonic() > self.deadline
+def _race(
+    family: Mother | Protographs,
+    recipes: dict[int, Recipe],
+    entropies: list[float],
+    plan: Plan,
+    clock: Clock,
+) -> Code:
+    """Try all candidates on the same frames and drop the worse half, until one is left."""
 
-    def run(self, tasks: Mapping[str, Callable[[], Any]], worth: float, share: float) -> None:
-        """Each task is `worth` so much of the bar. All end by that `share` of the budget."""
+    @cache
+    def code(k: int) -> Code:
+        return family.build(recipes[k])
 
-        def one(name: str) -> None:
-            if name not in self.log.done and not self.over():
-                result = tasks[name]()
-                if not self.over():
-                    self.log.keep(name, result)
-            self.bar.update(min(worth, (self.bar.total or 0) - self.bar.n))
+    def gap(k: int, stage: int, point: int) -> float:
+        seed = plan.frame_seed(stage, point)
+        return _mean_gap(code(k), entropies[point], plan.frames(stage), seed, clock.over)
 
-        self.deadline = self.start + share * self.seconds
-        parallel.each(one, tasks, on_error=lambda: setattr(self, "deadline", -math.inf))
-        self.complete &= all(name in self.log.done for name in tasks)
+    pool, totals = list(recipes), dict.fromkeys(recipes, 0.0)
+    for stage in range(plan.rounds):
+        names = {(k, point): f"gap {k} {stage} {point}" for point in range(POINTS) for k in pool}
+        tasks = {name: partial(gap, k, stage, point) for (k, point), name in names.items()}
+        clock.run(tasks, plan.trial_seconds(stage), plan.end(stage))
+        for point in range(POINTS):
+            if all(names[k, point] in clock.log.done for k in pool):  # counts for all or for none
+                for k in pool:
+                    totals[k] += plan.frames(stage) * clock.log.done[names[k, point]]
+        pool = sorted(pool, key=totals.__getitem__)[: plan.candidates(stage + 1)]
+    return code(pool[0])
 
 
 def _mean_gap(
@@ -151,9 +131,8 @@ def _mean_gap(
         part = range(start, min(frames, start + batch))
         x, llr = draw(BSC.from_entropy(entropy), code.n, part, seed)
         least = scan.self_information(x, llr)
-        total += (
-            scan.shortest_prefixes(code, x, llr, lengths, least, MAX_ITERATIONS) - least
-        ).sum()
+        needed = scan.shortest_prefixes(code, x, llr, lengths, least, MAX_ITERATIONS)
+        total += (needed - least).sum()
         if stop():
             break
     return float(total / frames + (code.length - code.n) / POINTS) / code.n

@@ -1,8 +1,9 @@
 """Discretised density evolution of a protograph on the BSC.
 
 A density is a histogram of LLRs, given that the bit is 0, on a grid that holds the channel's LLR
-exactly. Every edge type has its own. Checks are updated one after another, as in the decoder:
-that leads to the same fixed point as flooding, in about half the iterations.
+exactly. Its middle entry, number `top`, is the LLR 0. Every edge type has its own density. Checks
+are updated one after another, as in the decoder: that leads to the same fixed point as flooding,
+in about half the iterations.
 """
 
 import math
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..channels import BSC
 from ..support import validate
-from ..support.jit import kernel
+from ..support.jit import kernel, wide
 from ..support.validate import Floats, Integers
 from .algebra import as_protograph
 
@@ -22,6 +23,8 @@ REACH = 16.0  # the largest LLR on the grid
 TARGET = 1e-6  # the bit error rate that counts as success
 ITERATIONS = 1000
 STALL = 2e-5  # a relative fall in the error rate below which evolution has stopped
+NEGLIGIBLE = 1e-24  # a mass that a convolution skips
+NO_ROW = -1
 
 
 def threshold(protograph: ArrayLike) -> float:
@@ -41,12 +44,16 @@ def bisect(types: Integers, low: float, step: float = STEP) -> float:
     high = BSC.from_entropy(min(1, len(types) / types.shape[1])).p
     while high - low > PRECISION * step:
         middle = (low + high) / 2
-        low, high = (middle, high) if decodes(types, middle, step) else (low, middle)
+        if decodes(types, middle, step):
+            low = middle
+        else:
+            high = middle
     return low
 
 
 def decodes(types: Integers, p: float, step: float = STEP) -> bool:
-    return bool(evolve(types, p, step=step)[0][-1] < TARGET)
+    errors, _, _ = evolve(types, p, step=step)
+    return bool(errors[-1] < TARGET)
 
 
 def evolve(
@@ -84,7 +91,8 @@ def stability_limit(protograph: ArrayLike) -> float:
     ]
     # An error enters a check by one edge, leaves by another, and crosses that edge's bit.
     growth = np.equal.outer(ends, ends) - np.eye(len(ends))
-    radius = max(abs(np.linalg.eigvals(growth[np.arange(len(ends)) ^ 1])), default=0)
+    other_end = np.arange(len(ends)) ^ 1  # a bit's two ends are listed side by side
+    radius = max(abs(np.linalg.eigvals(growth[other_end])), default=0)
     return 0.5 if radius <= 1 + 1e-6 else (1 - math.sqrt(1 - 1 / radius**2)) / 2
 
 
@@ -104,27 +112,40 @@ def _runs(table: Integers) -> Integers:
 
 
 @kernel
+def _by_sign(density: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """The mass at each magnitude, positive and negative; then the same, at or above it."""
+    top = len(density) // 2
+    table = np.zeros((4, top + 2))
+    plus, minus, plus_tail, minus_tail = table[0], table[1], table[2], table[3]
+    for i in range(top, -1, -1):
+        plus[i] = density[top + i]
+        minus[i] = density[top - i] if i else 0.0
+        plus_tail[i] = plus_tail[i + 1] + plus[i]
+        minus_tail[i] = minus_tail[i + 1] + minus[i]
+    return plus, minus, plus_tail, minus_tail
+
+
+@kernel
 def _at_check(a: Floats, b: Floats, runs: Integers) -> Floats:
     """The density of 2 atanh(tanh(A/2) tanh(B/2))."""
-    top = len(a) // 2
-    # Mass at and above each magnitude: for a and b, positive and negative.
-    tails = np.zeros((top + 2, 4))
-    for i in range(top, -1, -1):
-        tails[i, 0] = tails[i + 1, 0] + a[top + i]
-        tails[i, 1] = tails[i + 1, 1] + (a[top - i] if i else 0.0)
-        tails[i, 2] = tails[i + 1, 2] + b[top + i]
-        tails[i, 3] = tails[i + 1, 3] + (b[top - i] if i else 0.0)
-    out = np.zeros(len(a))
+    a_plus, a_minus, a_plus_tail, a_minus_tail = _by_sign(a)
+    b_plus, b_minus, b_plus_tail, b_minus_tail = _by_sign(b)
+    out, top = np.zeros(len(a)), len(a) // 2
     for run in range(len(runs)):
         i, start, stop, k = runs[run, 0], runs[run, 1], runs[run, 2], runs[run, 3]
-        a_plus, a_minus = a[top + i], a[top - i] if i else 0.0
-        b_plus, b_minus = b[top + i], b[top - i] if i else 0.0
-        plus, minus = tails[start, 2] - tails[stop, 2], tails[start, 3] - tails[stop, 3]
-        same, opposite = a_plus * plus + a_minus * minus, a_plus * minus + a_minus * plus
-        start = max(start, i + 1)  # equal magnitudes are already counted
-        plus, minus = tails[start, 0] - tails[stop, 0], tails[start, 1] - tails[stop, 1]
-        out[top + k] += same + b_plus * plus + b_minus * minus
-        out[top - k] += opposite + b_plus * minus + b_minus * plus
+        # |A| is i, and |B| lies in the run.
+        plus = b_plus_tail[start] - b_plus_tail[stop]
+        minus = b_minus_tail[start] - b_minus_tail[stop]
+        same_sign = a_plus[i] * plus + a_minus[i] * minus
+        opposite_sign = a_plus[i] * minus + a_minus[i] * plus
+        # |B| is i, and |A| lies in the run. Equal magnitudes are already counted.
+        start = max(start, i + 1)
+        plus = a_plus_tail[start] - a_plus_tail[stop]
+        minus = a_minus_tail[start] - a_minus_tail[stop]
+        same_sign = same_sign + b_plus[i] * plus + b_minus[i] * minus
+        opposite_sign = opposite_sign + b_plus[i] * minus + b_minus[i] * plus
+        out[top + k] += same_sign
+        out[top - k] += opposite_sign
     return out
 
 
@@ -134,7 +155,7 @@ def _at_bit(a: Floats, b: Floats) -> Floats:
     size, top = len(a), len(a) // 2
     full = np.zeros(2 * size - 1)
     for i in range(size):
-        if a[i] > 1e-24:
+        if a[i] > NEGLIGIBLE:
             weight, shifted = a[i], full[i : i + size]
             for j in range(size):
                 shifted[j] += weight * b[j]
@@ -146,61 +167,90 @@ def _at_bit(a: Floats, b: Floats) -> Floats:
 
 
 @kernel
+def _point_mass(size: int, place: int) -> Floats:
+    density = np.zeros(size)
+    density[place] = 1
+    return density
+
+
+@kernel
+def _belief(types: Integers, channel: Floats, heard: Floats, column: int, without: int) -> Floats:
+    """What a bit type knows from the channel and from every check type but `without`."""
+    belief = channel
+    for row in range(len(types)):
+        if types[row, column] and row != without:
+            belief = _at_bit(belief, heard[row, column])
+    return belief
+
+
+@kernel
+def _replies(incoming: list[Floats], edges: Integers, runs: Integers) -> list[Floats]:
+    """What a check sends along each of these `edges`, from what comes in on all its others."""
+    size, last = len(incoming[0]), len(incoming) - 1
+    if last == 0:
+        return [_point_mass(size, size - 1)]  # a check on one bit reveals it
+    up_to, from_on = incoming.copy(), incoming.copy()  # edges 0 to i together, and i to the last
+    for i in range(1, last):
+        up_to[i] = _at_check(up_to[i - 1], incoming[i], runs)
+    for i in range(last - 1, 0, -1):
+        from_on[i] = _at_check(from_on[i + 1], incoming[i], runs)
+    replies = []
+    for edge in edges:
+        if edge == 0:
+            replies.append(from_on[1])
+        elif edge == last:
+            replies.append(up_to[last - 1])
+        else:
+            replies.append(_at_check(up_to[edge - 1], from_on[edge + 1], runs))
+    return replies
+
+
+@kernel
+def _update_check(
+    types: Integers, row: int, channel: Floats, heard: Floats, heard_but_one: Floats, runs: Integers
+) -> None:
+    """One check type listens to its bits, and renews what they hear from it."""
+    columns = np.flatnonzero(types[row])
+    incoming, first_edges = [], np.empty(len(columns), np.int64)
+    edges = 0
+    for i, column in enumerate(columns):
+        from_others = _belief(types, channel, heard, wide(column), row)
+        message = _at_bit(heard_but_one[row, column], from_others)
+        for _ in range(types[row, column]):
+            incoming.append(message)
+        first_edges[i] = edges  # parallel edges get the same reply, so one stands for all
+        edges += types[row, column]
+    replies = _replies(incoming, first_edges, runs)
+    for i, column in enumerate(columns):
+        total = _point_mass(len(channel), len(channel) // 2)
+        for _ in range(types[row, column]):
+            heard_but_one[row, column] = total
+            total = _at_bit(total, replies[i])
+        heard[row, column] = total
+
+
+@kernel
 def _evolve(
     types: Integers, channel: Floats, runs: Integers, iterations: int
 ) -> tuple[Floats, Floats]:
     rows, columns = types.shape
     size, top = len(channel), len(channel) // 2
-    nothing = np.zeros(size)
-    nothing[top] = 1
     # What a bit hears from a check type: over all its parallel edges, and over all but one.
-    heard, heard_but_one = np.zeros((rows, columns, size)), np.zeros((rows, columns, size))
-    heard[:, :, top] = heard_but_one[:, :, top] = 1
+    heard = np.zeros((rows, columns, size))
+    heard[:, :, top] = 1
+    heard_but_one = heard.copy()
     errors, density, last_doubt = np.ones(iterations), np.zeros(size), np.inf
     for iteration in range(iterations):
         for row in range(rows):
-            incoming = [nothing for _ in range(0)]
-            for column in np.flatnonzero(types[row]):
-                message = channel
-                for other in np.flatnonzero(types[:, column]):
-                    if other != row:
-                        message = _at_bit(message, heard[other, column])
-                message = _at_bit(heard_but_one[row, column], message)
-                for _ in range(types[row, column]):
-                    incoming.append(message)
-            before, after = incoming.copy(), incoming.copy()
-            degree = len(incoming)
-            for i in range(1, degree - 1):
-                before[i] = _at_check(before[i - 1], incoming[i], runs)
-                after[-1 - i] = _at_check(after[-i], incoming[-1 - i], runs)
-            edge = 0
-            for column in np.flatnonzero(types[row]):
-                if degree == 1:
-                    message = np.zeros(size)
-                    message[-1] = 1
-                elif edge == 0:
-                    message = after[1]
-                elif edge == degree - 1:
-                    message = before[edge - 1]
-                else:
-                    message = _at_check(before[edge - 1], after[edge + 1], runs)
-                total = nothing
-                for _ in range(types[row, column]):
-                    heard_but_one[row, column] = total
-                    total = _at_bit(total, message)
-                heard[row, column] = total
-                edge += types[row, column]
+            _update_check(types, row, channel, heard, heard_but_one, runs)
         density[:] = 0
-        for bit in range(columns):
-            total = channel
-            for other in np.flatnonzero(types[:, bit]):
-                total = _at_bit(total, heard[other, bit])
-            density += total / columns
-        error = errors[iteration] = density[:top].sum() + density[top] / 2
+        for column in range(columns):
+            density += _belief(types, channel, heard, column, wide(NO_ROW)) / columns
+        errors[iteration] = density[:top].sum() + density[top] / 2
         # On a BSC the error rate stays at p until messages outweigh the channel, so progress
         # is judged by the Bhattacharyya parameter, which moves from the start.
         doubt = np.sqrt(density * density[::-1]).sum()
-        if error < TARGET or doubt > last_doubt * (1 - STALL):
+        if errors[iteration] < TARGET or doubt > last_doubt * (1 - STALL):
             return errors[: iteration + 1], density
         last_doubt = doubt
     return errors, density

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lib.construction.pairing import greedy_pairs
+from lib.construction.pairing import as_graph, greedy_pairs
 from lib.construction.peg import lift
 from lib.construction.stream import stream
 from lib.cycles import four_cycles, six_cycles
@@ -10,9 +10,8 @@ PROTOGRAPH = [[1, 2, 1], [1, 1, 2]]
 
 
 def pair_up(H, within, candidates, six, seed):
-    m, columns = H.shape[0], H.tocsc()
+    m, graph = H.shape[0], as_graph(H)
     split = 0 if within else m // 2
-    graph = (H.indptr, H.indices, columns.indptr, columns.indices)
     return greedy_pairs(graph, np.arange(split), np.arange(split, m), candidates, six, stream(seed))
 
 

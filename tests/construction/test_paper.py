@@ -13,7 +13,7 @@ search_once = cache(best_chain)  # C2 and C3 share a protograph, and its search 
 @pytest.mark.parametrize("name", ["C1", "C2", "C3", "C1-ldpca", "C2-ldpca", "C3-ldpca"])
 def test_a_shipped_code_is_rebuilt_from_its_seed(name, monkeypatch):
     monkeypatch.setattr(
-        "lib.construction.best_chain", lambda types: search_once(tuple(map(tuple, types)))
+        "lib.construction.schemes.best_chain", lambda types: search_once(tuple(map(tuple, types)))
     )
     code, shipped = rebuild(name), lib.load_code(name)
     assert (code, code.info) == (shipped, shipped.info)

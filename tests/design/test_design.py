@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 import lib
-from lib import design
 from lib.cli import main
 from lib.code import determines_source
+from lib.design import plan, race
 from lib.design.anneal import Guards, anneal
 from lib.design.candidates import Protographs
+from lib.design.clock import Clock
 from lib.protographs import daughter
 
 QUICK = {"length": 100, "entropy": (0.2, 0.4), "minutes": 100.0}
@@ -19,7 +20,7 @@ QUICK = {"length": 100, "entropy": (0.2, 0.4), "minutes": 100.0}
 @pytest.fixture(autouse=True)
 def little_work(monkeypatch, tmp_path):
     """A small plan with a far deadline, so that no result depends on the clock."""
-    monkeypatch.setattr(design, "PACE", 1e-4)
+    monkeypatch.setattr(plan, "PACE", 1e-4)
     monkeypatch.chdir(tmp_path)
 
 
@@ -59,14 +60,14 @@ def test_the_seed_alone_decides_even_across_a_stop(monkeypatch):
 
 def test_a_checkpoint_of_version_1_needs_no_more_search(monkeypatch):
     shutil.copy(Path(__file__).parents[1] / "golden" / "design-v1.json", "log.json")
-    monkeypatch.setattr(design, "_mean_gap", None)
+    monkeypatch.setattr(race, "_mean_gap", None)
     code = lib.design_code(**QUICK, checkpoint="log.json")
     recipes = json.loads(Path("log.json").read_text())["done"].values()
     assert {k: v for k, v in code.info.items() if k != "design"} in recipes
 
 
 def test_when_time_runs_out_there_is_still_a_code(monkeypatch, capsys):
-    monkeypatch.setattr(design._Clock, "over", lambda self: True)
+    monkeypatch.setattr(Clock, "over", lambda self: True)
     assert main(["design", "--length", "100", "--out", "a.npz"]) == 0
     assert "Time ran out" in capsys.readouterr().out
     assert lib.load_code("a.npz").n == 100
