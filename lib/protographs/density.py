@@ -9,13 +9,15 @@ in about half the iterations.
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..channels import BSC
 from ..support import validate
 from ..support.jit import kernel, wide
 from ..support.validate import Floats, Integers
 from .algebra import as_protograph
+
+Runs = NDArray[np.uint32]  # unsigned, which spares Numba its test for a negative index
 
 STEP = 0.1  # of the LLR grid, at most
 PRECISION = 5e-4  # of a bisection in p, as a share of the grid's step
@@ -97,9 +99,9 @@ def stability_limit(protograph: ArrayLike) -> float:
 
 
 @kernel
-def _runs(table: Integers) -> Integers:
+def _runs(table: Integers) -> Runs:
     """Rows (i, start, stop, k): a check turns magnitudes i and start ≤ j < stop, j ≥ i, into k."""
-    runs = np.empty((table.size, 4), np.int64)
+    runs = np.empty((table.size, 4), np.uint32)
     count = 0
     for i in range(len(table)):
         start = i
@@ -117,16 +119,18 @@ def _by_sign(density: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     top = len(density) // 2
     table = np.zeros((4, top + 2))
     plus, minus, plus_tail, minus_tail = table[0], table[1], table[2], table[3]
+    plus_sum = minus_sum = 0.0
     for i in range(top, -1, -1):
         plus[i] = density[top + i]
         minus[i] = density[top - i] if i else 0.0
-        plus_tail[i] = plus_tail[i + 1] + plus[i]
-        minus_tail[i] = minus_tail[i + 1] + minus[i]
+        plus_sum += plus[i]
+        minus_sum += minus[i]
+        plus_tail[i], minus_tail[i] = plus_sum, minus_sum
     return plus, minus, plus_tail, minus_tail
 
 
 @kernel
-def _at_check(a: Floats, b: Floats, runs: Integers) -> Floats:
+def _at_check(a: Floats, b: Floats, runs: Runs) -> Floats:
     """The density of 2 atanh(tanh(A/2) tanh(B/2))."""
     a_plus, a_minus, a_plus_tail, a_minus_tail = _by_sign(a)
     b_plus, b_minus, b_plus_tail, b_minus_tail = _by_sign(b)
@@ -139,9 +143,9 @@ def _at_check(a: Floats, b: Floats, runs: Integers) -> Floats:
         same_sign = a_plus[i] * plus + a_minus[i] * minus
         opposite_sign = a_plus[i] * minus + a_minus[i] * plus
         # |B| is i, and |A| lies in the run. Equal magnitudes are already counted.
-        start = max(start, i + 1)
-        plus = a_plus_tail[start] - a_plus_tail[stop]
-        minus = a_minus_tail[start] - a_minus_tail[stop]
+        above = np.uint32(max(start, i + 1))
+        plus = a_plus_tail[above] - a_plus_tail[stop]
+        minus = a_minus_tail[above] - a_minus_tail[stop]
         same_sign = same_sign + b_plus[i] * plus + b_minus[i] * minus
         opposite_sign = opposite_sign + b_plus[i] * minus + b_minus[i] * plus
         out[top + k] += same_sign
@@ -184,7 +188,7 @@ def _belief(types: Integers, channel: Floats, heard: Floats, column: int, withou
 
 
 @kernel
-def _replies(incoming: list[Floats], edges: Integers, runs: Integers) -> list[Floats]:
+def _replies(incoming: list[Floats], edges: Integers, runs: Runs) -> list[Floats]:
     """What a check sends along each of these `edges`, from what comes in on all its others."""
     size, last = len(incoming[0]), len(incoming) - 1
     if last == 0:
@@ -207,7 +211,7 @@ def _replies(incoming: list[Floats], edges: Integers, runs: Integers) -> list[Fl
 
 @kernel
 def _update_check(
-    types: Integers, row: int, channel: Floats, heard: Floats, heard_but_one: Floats, runs: Integers
+    types: Integers, row: int, channel: Floats, heard: Floats, heard_but_one: Floats, runs: Runs
 ) -> None:
     """One check type listens to its bits, and renews what they hear from it."""
     columns = np.flatnonzero(types[row])
@@ -230,9 +234,7 @@ def _update_check(
 
 
 @kernel
-def _evolve(
-    types: Integers, channel: Floats, runs: Integers, iterations: int
-) -> tuple[Floats, Floats]:
+def _evolve(types: Integers, channel: Floats, runs: Runs, iterations: int) -> tuple[Floats, Floats]:
     rows, columns = types.shape
     size, top = len(channel), len(channel) // 2
     # What a bit hears from a check type: over all its parallel edges, and over all but one.
