@@ -4,6 +4,8 @@ The names in `__all__` are the public interface, and keep working in later relea
 imported on first use, so that the command line starts without Numba.
 """
 
+import os
+import pkgutil
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +24,13 @@ if TYPE_CHECKING:
     from .support.integrity import DecodingError
 
 __version__ = "0.1.0"
+
+if __name__ == "lib":  # Python passes over a project's plain folder `lib` for this package
+    __path__ += [
+        folder
+        for folder in pkgutil.extend_path(list[str](), "lib")
+        if not os.path.exists(os.path.join(folder, "__init__.py"))
+    ]
 
 __all__ = [
     "BSC",

@@ -51,7 +51,7 @@ def _info(args: argparse.Namespace) -> None:
     path = locate(args.code)
     with files.readable(path) as file:  # a pipe can be read only once
         if is_codeword(file):
-            print(describe_codeword(file))
+            print(describe_codeword(file, str(path)))
             return
         code = read_code(file.read_bytes(), path, args.transpose, args.lifting, args.format)
     print(describe(code))

@@ -13,7 +13,7 @@ def choose(layout: Layout, given: Code | PathLike | None) -> tuple[Code, str]:
     if given is None:
         given = next(name for name, n in DEFAULTS.items() if layout.count >= 8 * n)
     code = given if isinstance(given, Code) else load_code(given)
-    if not determines_source(code) or code.length > 3 * code.n:
+    if code.length > 3 * code.n or not determines_source(code):
         raise ValueError(
             "the codec needs a code whose whole word determines x: "
             "give this one a ladder with `protocircle design --mother`"
@@ -37,6 +37,10 @@ def find(reader: Reader, given: Code | PathLike | None) -> Code:
         raise ValueError(f"{reader.name} needs {wanted}, which is not shipped: give --code")
 
     code = given if isinstance(given, Code) else load_code(given)
+    if code.n != header.n == code.mother.shape[0]:
+        # A file may have been coded with an alist's other orientation; the fingerprint tells.
+        turned = Code(code.mother.T)
+        code = turned if turned.fingerprint == header.code else code
     if code.fingerprint != header.code:
         raise ValueError(f"wrong code: {reader.name} needs {wanted}, not {code.fingerprint[:12]}…")
     if code.n != header.n or (code.min_length, code.length) != header.lengths:

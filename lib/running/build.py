@@ -128,7 +128,13 @@ def _for_print(notebook: Any, full: bool) -> Any:
 
 def _render(source: Path, html: Path) -> Path:
     print("rendering", flush=True)
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    command = [
+        sys.executable,
+        "-P",
+        "-c",
+        "from jupyter_book.cli.main import main; main()",
+        "build",
+    ]
     run = subprocess.run(
         [*command, "--warningiserror", "--keep-going", "--quiet", str(source)],
         capture_output=True,

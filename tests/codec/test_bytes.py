@@ -177,3 +177,13 @@ def test_a_header_is_checked_before_memory_is_taken(noisy, change):
     Path("x.swc").write_bytes(head + zlib.crc32(head).to_bytes(4, "little") + content[end + 4 :])
     with pytest.raises(ValueError, match="its header|upgrade"):
         decoded("x.swc")
+
+
+def test_a_file_coded_with_an_alist_turned_over_decodes_with_that_alist(tmp_path):
+    checks = np.vstack([np.eye(8, dtype=int), np.ones((1, 8), int)])
+    lib.save_code(lib.Code(checks), tmp_path / "h.alist")
+    (tmp_path / "x").write_bytes(b"side information")
+    lib.encode_file(tmp_path / "x", tmp_path / "x.swc", code=lib.Code(checks))
+    with pytest.warns(UserWarning):
+        lib.decode_file(tmp_path / "x.swc", tmp_path / "out", code=tmp_path / "h.alist")
+    assert (tmp_path / "out").read_bytes() == b"side information"
