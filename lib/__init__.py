@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from .formats import load_code, save_code
     from .keys import Receiver, Sender
     from .protographs.density import threshold
-    from .running.results import record
     from .simulation import ErrorRates, error_rates, minimum_rates
     from .support.integrity import DecodingError
+    from .support.recording import record
 
 __version__ = "0.1.0"
 
@@ -59,7 +59,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "running.results": ("record",),
+    "support.recording": ("record",),
     "channels": ("BSC", "AsymmetricChannel", "GaussianChannel", "binary_entropy"),
     "code": ("Code",),
     "codec": ("Report", "decode_file", "encode_file", "extract_file"),

@@ -2,11 +2,16 @@
 
 from . import diagrams, plots, verdict
 from .diagrams import names
-from .page import plus_minus, say, show, slider, table, tex
+from .estimates import Mean, Share
+from .page import plus_minus, say, show, slider, table, tabs, tex
 from .plots import Curve
+from .stored import Results
 
 __all__ = [
     "Curve",
+    "Mean",
+    "Results",
+    "Share",
     "diagrams",
     "names",
     "plots",
@@ -15,6 +20,7 @@ __all__ = [
     "show",
     "slider",
     "table",
+    "tabs",
     "tex",
     "verdict",
 ]

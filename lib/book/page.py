@@ -4,7 +4,7 @@ import base64
 import html
 import io
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -105,3 +105,8 @@ def slider(
     knob.observe(lambda change: setattr(picture, "value", png(draw(change.new))), "value")
     live = ipywidgets.VBox([knob, picture, ipywidgets.HTML(html.escape(caption))])
     display(live._repr_mimebundle_() | {"text/html": _figure(control + images, caption)}, raw=True)
+
+
+def tabs(figures: Mapping[str, Figure], caption: str) -> None:
+    """One figure for each category, of which the reader chooses one."""
+    slider(figures.__getitem__, "show", figures, caption)

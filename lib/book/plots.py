@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..intervals import mean_interval
 from . import style
+from .estimates import Mean, Share
 
 
 @dataclass
@@ -29,6 +30,11 @@ class Curve:
         """The mean of each sample, with its 95% interval."""
         mean, half = np.array([mean_interval(sample) for sample in samples]).T
         return cls(label, x, mean, np.column_stack([mean - half, mean + half]))
+
+    @classmethod
+    def of(cls, label: str, x: ArrayLike, estimates: Sequence[Mean | Share]) -> "Curve":
+        """Estimates, with their 95% intervals."""
+        return cls(label, x, [e.value for e in estimates], [e.interval for e in estimates])
 
 
 def _looks(labels: Sequence[str]) -> dict[str, dict[str, Any]]:

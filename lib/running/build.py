@@ -13,8 +13,8 @@ from typing import Any
 import nbformat
 
 from ..support import files
+from ..support.recording import KEY, recorded
 from .execute import cell_name, execute
-from .results import KEY, recorded
 
 MARKER = ".protocircle-book"
 WIDGET = "application/vnd.jupyter.widget-view+json"

@@ -9,8 +9,8 @@ from typing import Any
 import nbformat
 
 from ...support import files
+from ...support.recording import recorded
 from ..execute import execute
-from ..results import recorded
 
 MAX_WRITTEN = 2**30  # bytes of the files that travel back from one point
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import lib
-from lib.running.results import recorded
 from lib.running.sweep.values import parameters_of
 from lib.support import files
+from lib.support.recording import recorded
 
 PATH = files.ROOT / "chapters" / "experiment.ipynb"
 NOTEBOOK = nbformat.read(PATH, 4)

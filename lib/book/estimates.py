@@ -1,0 +1,69 @@
+"""Monte Carlo results, small enough to store: a mean or a share, with what gives its interval."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ..intervals import proportion_interval
+
+
+@dataclass(frozen=True)
+class Mean:
+    """The mean of `count` independent values, and their standard deviation.
+
+    >>> f"{Mean.of([1, 2, 3]):+.1f}".split()
+    ['+2.0', '±', '2.5']
+    """
+
+    value: float
+    deviation: float
+    count: int
+
+    @classmethod
+    def of(cls, values: ArrayLike) -> "Mean":
+        sample = np.asarray(values, float).ravel()
+        spread = sample.size > 1 and np.isfinite(sample).all()
+        deviation = float(sample.std(ddof=1)) if spread else math.inf
+        return cls(float(sample.mean()), deviation, sample.size)
+
+    @property
+    def half(self) -> float:
+        """The half-width of the 95% interval, by Student's t."""
+        quantile = special.stdtrit(max(1, self.count - 1), 0.975)
+        return float(quantile * self.deviation / math.sqrt(self.count))
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.value - self.half, self.value + self.half
+
+    def __format__(self, form: str) -> str:
+        form = form or ".3f"
+        return f"{self.value:{form}}\xa0±\xa0{self.half:{form.lstrip('+')}}".replace("-", "−")
+
+
+@dataclass(frozen=True)
+class Share:
+    """So many `hits` in `count` independent trials.
+
+    >>> f"{Share(5, 100):.2f}".split()
+    ['0.05', '(0.02–0.11)']
+    """
+
+    hits: int
+    count: int
+
+    @property
+    def value(self) -> float:
+        return self.hits / self.count if self.count else math.nan
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The 95% interval of Clopper and Pearson."""
+        return proportion_interval(self.hits, self.count)
+
+    def __format__(self, form: str) -> str:
+        form, (low, high) = form or ".3g", self.interval
+        return f"{self.value:{form}}\xa0({low:{form}}–{high:{form}})"

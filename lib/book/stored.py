@@ -1,0 +1,58 @@
+"""A chapter's results at two sizes: just recomputed, and as the full run stored them."""
+
+import json
+import os
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from ..support import files
+from ..support.recording import record
+from .estimates import Mean, Share
+from .page import show, tabs
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mean | Share):
+        return asdict(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    raise TypeError(f"cannot keep {value!r}: use numbers, strings, Mean, Share, lists or dicts")
+
+
+def _revived(fields: dict[str, Any]) -> Any:
+    if fields.keys() == {"value", "deviation", "count"}:
+        return Mean(**fields)
+    return Share(**fields) if fields.keys() == {"hits", "count"} else fields
+
+
+class Results:
+    """What a chapter has measured: `now` in this run, and `full` at the paper's sizes.
+
+    `label` says where the full-size numbers come from, for prose and captions.
+    """
+
+    def __init__(self, chapter: str) -> None:
+        path = files.ROOT / "data" / "results" / f"{chapter}.json"
+        self.now: dict[str, Any] = {}
+        self.full: dict[str, Any] = {}
+        self.label = "this run"
+        if path.exists() and not os.environ.get("PROTOCIRCLE_FULL"):
+            self.full = json.loads(path.read_bytes(), object_hook=_revived)["results"]
+            self.label = "the stored full run"
+
+    def keep(self, name: str, value: Any) -> Any:
+        """Keep what this run has computed, and return the same result at full size."""
+        text = json.dumps(value, default=_plain)
+        record(**{f"_kept_{name}": json.loads(text)})
+        self.now[name] = json.loads(text, object_hook=_revived)
+        return self.full.setdefault(name, self.now[name])
+
+    def show(self, name: str, draw: Callable[[Any], Figure], caption: str) -> None:
+        """Draw a kept result at full size, with the recomputed one a tab away."""
+        if self.full[name] is self.now[name]:
+            return show(draw(self.now[name]), caption)
+        figures = {"Stored full run": self.full[name], "Recomputed now": self.now[name]}
+        tabs({label: draw(value) for label, value in figures.items()}, caption)
