@@ -1,6 +1,6 @@
 """What the chapters draw and say: figures, tables, computed prose and the verdict."""
 
-from . import diagrams, plots, verdict
+from . import diagrams, live, plots, verdict
 from .diagrams import names
 from .estimates import Mean, Share
 from .page import plus_minus, say, show, slider, table, tabs, tex
@@ -13,6 +13,7 @@ __all__ = [
     "Results",
     "Share",
     "diagrams",
+    "live",
     "names",
     "plots",
     "plus_minus",
