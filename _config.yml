@@ -6,6 +6,7 @@ execute:
   execute_notebooks: "off" # papermill has run them: see lib/running/build.py
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
+bibtex_bibfiles: [chapters/references.bib]
 html:
   use_multitoc_numbering: false
 sphinx:
@@ -14,6 +15,8 @@ sphinx:
     mathjax_path: tex-svg-full.js
     nb_render_markdown_format: myst
     default_role: code
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
     autodoc_typehints: none
     autodoc_member_order: bysource
     myst_heading_anchors: 2

@@ -26,3 +26,4 @@ parts:
       - file: chapters/reference/api
       - file: chapters/reference/benchmarks
       - file: chapters/reference/architecture
+      - file: chapters/bibliography

@@ -1,4 +1,4 @@
-"""A chapter's output: computed prose, tables, figures and sliders."""
+"""A chapter's output: computed prose, tables, figures, tabs and sliders."""
 
 import base64
 import html
@@ -19,6 +19,23 @@ _SWITCH = (
     "this.closest('figure').querySelectorAll('img').forEach((f,i)=>{f.hidden=i!=this.value;"
     "if(!f.hidden)this.nextElementSibling.value=f.dataset.label})"
 )
+# Tabs are radio buttons, so the browser gives them keys and touch. They carry their own rules,
+# because a live notebook does not load the book's style sheet.
+_TABS = """<style>
+form.tabs { display: flex; flex-wrap: wrap; gap: 0.4rem; }
+form.tabs label {
+  display: flex; gap: 0.4rem; align-items: center; min-height: 2.75rem; margin: 0;
+  padding: 0 0.7rem; border-bottom: 3px solid transparent; font-size: 0.9rem; cursor: pointer;
+}
+form.tabs label:has(:checked) { border-color: currentColor; }
+form.tabs label + div { display: none; order: 1; width: 100%; }
+@media screen { form.tabs label:has(:checked) + div { display: block; } }
+@media print {
+  form.tabs input, form.tabs label:not(:first-of-type) { display: none; }
+  form.tabs label:first-of-type { min-height: 0; border: 0; font-weight: 600; }
+  form.tabs label:first-of-type + div { display: block; }
+}
+</style>"""
 
 
 def say(text: str) -> None:
@@ -90,7 +107,7 @@ def slider(
         for i, (frame, label) in enumerate(zip(frames, labels, strict=True))
     )
     control = (
-        f'<label>{html.escape(name)} <input type="range" min="0" max="{len(frames) - 1}" '
+        f'<label class="slider">{html.escape(name)} <input type="range" min="0" max="{len(frames) - 1}" '
         f'value="{start}" autocomplete="off" oninput="{_SWITCH}">'
         f"<output>{html.escape(labels[start])}</output></label>"
     )
@@ -109,4 +126,12 @@ def slider(
 
 def tabs(figures: Mapping[str, Figure], caption: str) -> None:
     """One figure for each category, of which the reader chooses one."""
-    slider(figures.__getitem__, "show", figures, caption)
+    if not figures:
+        raise ValueError("tabs need at least one figure")
+    choices = ""
+    for i, (label, figure) in enumerate(figures.items()):
+        button = f'<input type="radio" name="tab"{" checked" if i == 0 else ""}>'
+        picture = _image(png(figure), f"{caption} ({label})")
+        choices += f"<label>{button}{html.escape(str(label))}</label><div>{picture}</div>"
+    form = f'<form class="tabs" aria-label="Choose a figure" autocomplete="off">{choices}</form>'
+    display({"text/html": _figure(_TABS + form, caption)}, raw=True)
