@@ -10,6 +10,7 @@ parts:
       - file: chapters/05-incremental-codeword
       - file: chapters/06-anchor-rates
       - file: chapters/07-simulations
+      - file: chapters/07b-ldpca
       - file: chapters/verdict
   - caption: Beyond the paper
     chapters:

@@ -2,6 +2,7 @@
 
 from . import diagrams, live, plots, verdict
 from .diagrams import names
+from .effects import effects
 from .estimates import Mean, Share
 from .page import plus_minus, say, show, slider, table, tabs, tex
 from .plots import Curve
@@ -13,6 +14,7 @@ __all__ = [
     "Results",
     "Share",
     "diagrams",
+    "effects",
     "live",
     "names",
     "plots",
