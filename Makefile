@@ -2,15 +2,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+OUT ?= _build
+BOOK = $(BIN)/protocircle book --out "$(OUT)" $(if $(ONLY),--only $(ONLY))
 UV := _build/uv/bin/uv
 
-.PHONY: book paper test lint bench lab constraints lowest clean
+.PHONY: book paper pdf test lint bench lab constraints lowest clean
 
 book: $(VENV)/.book  ## every chapter, on small samples, into _build/html
-	$(BIN)/protocircle book --out _build
+	$(BOOK)
 
-paper: $(VENV)/.book  ## the same at the paper's sizes
-	$(BIN)/protocircle book --out _build --full
+paper: $(VENV)/.book  ## the same at the paper's sizes, which also writes data/results
+	$(BOOK) --full --store
+
+pdf: book $(VENV)/.dev  ## the whole book as one file
+	$(BIN)/python -m lib.book.pdf "$(OUT)/html" "$(OUT)/proto-circle.pdf"
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest

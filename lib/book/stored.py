@@ -8,7 +8,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ..support import files
+from ..support import results
 from ..support.recording import record
 from .estimates import Mean, Share
 from .page import show, tabs
@@ -28,6 +28,17 @@ def _revived(fields: dict[str, Any]) -> Any:
     return Share(**fields) if fields.keys() == {"hits", "count"} else fields
 
 
+def revive(tree: Any) -> Any:
+    """A tree as read from JSON, with its `Mean`s and `Share`s made objects again."""
+    return json.loads(json.dumps(tree), object_hook=_revived)
+
+
+def stored(chapter: str) -> dict[str, Any]:
+    """All that the stored full run of a chapter kept, by name."""
+    content = results.read(results.default_folder(), chapter)
+    return revive(content["results"]) if content else {}
+
+
 class Results:
     """What a chapter has measured: `now` in this run, and `full` at the paper's sizes.
 
@@ -35,18 +46,19 @@ class Results:
     """
 
     def __init__(self, chapter: str) -> None:
-        path = files.ROOT / "data" / "results" / f"{chapter}.json"
         self.now: dict[str, Any] = {}
         self.full: dict[str, Any] = {}
         self.label = "this run"
-        if path.exists() and not os.environ.get("PROTOCIRCLE_FULL"):
-            self.full = json.loads(path.read_bytes(), object_hook=_revived)["results"]
+        if os.environ.get(results.FULL):
+            self.label = "this full run"
+        elif trees := stored(chapter):
+            self.full = trees
             self.label = "the stored full run"
 
     def keep(self, name: str, value: Any) -> Any:
         """Keep what this run has computed, and return the same result at full size."""
         text = json.dumps(value, default=_plain)
-        record(**{f"_kept_{name}": json.loads(text)})
+        record(**{results.KEPT + name: json.loads(text)})
         self.now[name] = json.loads(text, object_hook=_revived)
         return self.full.setdefault(name, self.now[name])
 

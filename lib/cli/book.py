@@ -8,7 +8,8 @@ from typing import Any
 def _book(args: argparse.Namespace) -> None:
     from ..running.build import build
 
-    print(f"The book is at {build(args.out, args.full)}")
+    page = build(args.out, args.full, only=args.only, store=args.store)
+    print(f"The book is at {page}")
 
 
 def _sweep(args: argparse.Namespace) -> None:
@@ -26,6 +27,17 @@ def add(commands: Any) -> None:
     book = commands.add_parser("book", help="run the chapters and render the book")
     book.add_argument("--out", type=Path, required=True, metavar="DIR", help="gets html/index.html")
     book.add_argument("--full", action="store_true", help="use the paper's sample sizes")
+    book.add_argument(
+        "--only",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME",
+        help="build just these pages, such as 04-proto-circle",
+    )
+    book.add_argument(
+        "--store", action="store_true", help="with --full: write the results to data/results"
+    )
     book.set_defaults(run=_book)
 
     sweep = commands.add_parser("sweep", help="run a notebook on a grid of parameters")

@@ -1,60 +1,94 @@
-"""Building the book: execute the chapters that changed, then render them."""
+"""Building the book: execute the chapters that changed, check their results, and render them."""
 
-import hashlib
 import json
+import os
 import shutil
-import subprocess
-import sys
-import time
-from importlib import metadata
+import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
-from ..support import files
-from ..support.recording import KEY, recorded
-from .execute import cell_name, execute
+from ..support import files, results
+from ..support.recording import recorded
+from . import storing
+from .agreement import differences
+from .render import for_print, render, stub
+from .runner import Runner, settings
+from .storing import Check
 
 MARKER = ".protocircle-book"
-WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-def build(out: Path, full: bool = False, root: Path = files.ROOT) -> Path:
+def build(
+    out: Path,
+    full: bool = False,
+    root: Path = files.ROOT,
+    only: Sequence[str] = (),
+    store: bool = False,
+) -> Path:
     """Build the book in `root` into `out`, and return its first page.
 
+    `only` names the pages to build, and `store` writes a full run's results into `root`.
     A notebook's `protocircle` metadata may hold `full`, its parameters at the paper's sizes;
-    `runs`, the other notebooks that it runs; and `reads_results`, which makes it run last, on
-    what the others recorded.
+    `runs`, the other notebooks that it runs; and `reads_stored` or `reads_results`, which make it
+    run last, on what the others stored or recorded.
     """
+    pages = _pages(root, only)
+    if store and not full:
+        raise ValueError("--store keeps the results of a full run: add --full")
+    if store and not os.access(root / "data", os.W_OK):
+        raise ValueError(f"--store writes into {root / 'data'}, which is read-only")
     _claim(out)
     import matplotlib.font_manager  # noqa: F401  (its first import warns that it builds a cache)
 
-    source, cache = out / "source", out / "executed" / ("paper" if full else "book")
-    cache.mkdir(parents=True, exist_ok=True)
-    shutil.rmtree(source, ignore_errors=True)
-    for path in [root / "_config.yml", root / "_toc.yml", *files.files_in(root / "chapters")]:
-        target = source / path.relative_to(root)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, target)
-    notebooks = {path: nbformat.read(path, 4) for path in sorted(source.rglob("*.ipynb"))}
-    order = sorted(notebooks, key=lambda path: "reads_results" in _settings(notebooks[path]))
-    versions = [metadata.version(package) for package in ("numpy", "scipy", "matplotlib")]
-    library, results = (files.fingerprint(root), versions), dict[str, Any]()
-    for number, path in enumerate(order, 1):
-        settings = _settings(notebooks[path])
-        parameters, inputs = dict(settings.get("full", {})) if full else {}, ""
-        if "reads_results" in settings:
-            parameters["results"], inputs = "results.json", json.dumps(results)
-            files.write(out / "results.json", inputs)
-        sources = [path, *(root / "chapters" / name for name in settings.get("runs", []))]
-        key = hashlib.sha256(repr((library, parameters, inputs)).encode())
-        key.update(b"".join(map(Path.read_bytes, sources)))
-        label = f"[{number}/{len(order)}] {path.name}"
-        done = _run(notebooks[path], parameters, key.hexdigest(), cache / path.name, out, label)
-        results[path.stem] = recorded(done)
-        nbformat.write(_for_print(done, full), path)
-    return _render(source, out / "html")
+    source, runner = _copy(root, out / "source"), Runner(root, out)
+    notebooks = {page: nbformat.read(source / page, 4) for page in pages if page.suffix == ".ipynb"}
+    order = sorted(notebooks, key=lambda page: _runs_last(notebooks[page]))
+    records: dict[str, Any] = {}
+    printed: dict[Path, Any] = {}
+    reproduced: list[bool] = []
+    files.write(out / "results.json", "{}")
+    for number, page in enumerate(order, 1):
+        label, notebook = f"[{number}/{len(order)}] {page.name}", notebooks[page]
+        done = runner.run(source / page, label, full)
+        now, stored = storing.kept(done), results.read(runner.stored, page.stem)
+        check = None
+        if (now or stored) and full:
+            reproduced.append(_reproduces(label, now, stored))
+            if store:
+                _store(runner, source / page, label, now, stored)
+        elif now or stored:
+            check = _check(label, page.stem, notebook, now, stored, lenient=bool(only))
+        if not _runs_last(notebook):
+            records[page.stem] = recorded(done)
+            files.write(out / "results.json", json.dumps(records))
+        printed[page] = for_print(done, full, check)
+    if reproduced:
+        print(f"{sum(reproduced)} of {len(reproduced)} chapters reproduced their stored numbers")
+
+    for page in _pages(source):
+        if page in printed:
+            nbformat.write(printed[page], source / page)
+        elif page not in pages:
+            stub(source / page)
+    return render(source, out / "html", pages if only else ())
+
+
+def _pages(root: Path, only: Sequence[str] = ()) -> list[Path]:
+    """The book's pages, or the named ones, as paths from its root."""
+    everything = (path.relative_to(root) for path in files.files_in(root / "chapters"))
+    pages = [page for page in everything if page.suffix in (".ipynb", ".md")]
+    chosen = set()
+    for name in only:
+        ending = Path(name).with_suffix("").parts if Path(name).name else ("",)
+        matches = [page for page in pages if page.with_suffix("").parts[-len(ending) :] == ending]
+        if not matches:
+            known = ", ".join(page.stem for page in pages)
+            raise ValueError(f"the book has no page {name!r}; it has {known}")
+        chosen.update(matches)
+    return sorted(chosen or pages)
 
 
 def _claim(out: Path) -> None:
@@ -71,81 +105,61 @@ def _claim(out: Path) -> None:
     (out / MARKER).touch()
 
 
-def _settings(notebook: Any) -> dict[str, Any]:
-    return dict(notebook.metadata.get(KEY, {}))
+def _copy(root: Path, source: Path) -> Path:
+    shutil.rmtree(source, ignore_errors=True)
+    for path in [root / "_config.yml", root / "_toc.yml", *files.files_in(root / "chapters")]:
+        target = source / path.relative_to(root)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, target)
+    return source
 
 
-def _run(
-    notebook: Any, parameters: dict[str, Any], key: str, kept: Path, out: Path, label: str
-) -> Any:
-    if kept.exists() and _settings(done := nbformat.read(kept, 4)).get("key") == key:
-        print(f"{label}: unchanged", flush=True)
-        return done
-    print(f"{label}: running", flush=True)
-    start = time.perf_counter()
-    done, problem = execute(notebook, parameters, out, label if sys.stderr.isatty() else None)
-    if not (problem := problem or _warning(done)):
-        done.metadata[KEY] = _settings(done) | {"key": key}
-    files.write(kept, nbformat.writes(done))
-    if problem:
-        raise RuntimeError(f"{kept.name}, {problem} (see {kept})")
-    print(f"{label}: {time.perf_counter() - start:.0f} s", flush=True)
-    return done
+def _runs_last(notebook: Any) -> bool:
+    return bool({"reads_results", "reads_stored"} & settings(notebook).keys())
 
 
-def _warning(notebook: Any) -> str | None:
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            if output.get("name") == "stderr" and output.text.strip():
-                return f"{cell_name(notebook, cell)} warned: {output.text.strip().splitlines()[0]}"
-    return None
+def _check(
+    label: str, chapter: str, notebook: Any, now: Any, stored: results.Stored | None, lenient: bool
+) -> Check:
+    if stored:
+        check = storing.check(chapter, notebook, now, stored)
+        print(f"{label}: {check.compared} estimates agree with the stored ones", flush=True)
+    elif lenient:
+        check = Check(notice=f"Nothing is stored yet: run `make paper ONLY={chapter}`.")
+    else:
+        raise RuntimeError(f"{chapter} has no stored results: run `make paper ONLY={chapter}`")
+    if check.notice:
+        print(f"{label}: notice: {check.notice}", flush=True)
+    return check
 
 
-def _for_print(notebook: Any, full: bool) -> Any:
-    """Drop what needs a kernel or a network, and say at which size the page was computed."""
-    notebook.metadata.pop("widgets", None)
-    for cell in notebook.cells:
-        if "outputs" in cell:
-            cell.outputs = [out for out in cell.outputs if KEY not in out.get("metadata", {})]
-            for output in cell.outputs:
-                output.get("data", {}).pop(WIDGET, None)
-        if "injected-parameters" in cell.metadata.get("tags", []):
-            cell.source = cell.source.replace("# Parameters", "# This build's values")
-            if "reads_results" in _settings(notebook):
-                cell.metadata.tags.append("remove-cell")
-    if "full" in _settings(notebook):
-        sizes = ", ".join(f"`{k} = {v}`" for k, v in _settings(notebook)["full"].items())
-        sizes = f" ({sizes})" if sizes else ""
-        note = (
-            f"This page was computed at full size{sizes}, by `make paper`."
-            if full
-            else "This page was computed on **smaller samples and searches**, "
-            f"by `make book`. `make paper` runs it at full size{sizes}."
-        )
-        notebook.cells.insert(1, nbformat.v4.new_markdown_cell(f"```{{note}}\n{note}\n```"))
-    return notebook
+def _reproduces(label: str, now: Any, stored: results.Stored | None) -> bool:
+    if stored is None:
+        print(f"{label}: nothing was stored before", flush=True)
+        return False
+    if changed := differences(now, stored["results"]):
+        print(f"{label}: {len(changed)} stored values differ; {changed[0]}", flush=True)
+    else:
+        print(f"{label}: reproduced the stored numbers exactly", flush=True)
+    return not changed
 
 
-def _render(source: Path, html: Path) -> Path:
-    print("rendering", flush=True)
-    command = [
-        sys.executable,
-        "-P",
-        "-c",
-        "from jupyter_book.cli.main import main; main()",
-        "build",
-    ]
-    run = subprocess.run(
-        [*command, "--warningiserror", "--keep-going", "--quiet", str(source)],
-        capture_output=True,
-        text=True,
-    )
-    if run.returncode:
-        log = html.with_name("render.log")
-        files.write(log, run.stdout + run.stderr)
-        lines = run.stderr.strip().splitlines() or [""]
-        cause = next((line for line in lines if "WARNING" in line or "ERROR" in line), lines[-1])
-        raise RuntimeError(f"rendering failed: {cause} (see {log})")
-    shutil.rmtree(html, ignore_errors=True)
-    (source / "_build" / "html").rename(html)
-    return html / "index.html"
+def _store(runner: Runner, path: Path, label: str, now: Any, old: results.Stored | None) -> None:
+    """Write a chapter's file, unless it would say what it says already."""
+    chapter, notebook = path.stem, nbformat.read(path, 4)
+    if old and not differences(now, old["results"]):
+        now = old["results"]  # with its timings, which no run repeats
+    new = storing.full_run(chapter, notebook, now)
+    # The quick run reads the new results, which must not replace the old before it has succeeded.
+    with tempfile.TemporaryDirectory() as scratch:
+        for file in runner.stored.glob("*.json"):
+            shutil.copyfile(file, Path(scratch, file.name))
+        results.write(Path(scratch), chapter, new)
+        quick = storing.kept(runner.run(path, f"{label}, quick size", False, Path(scratch)))
+    new["quick"] = storing.quick_run(notebook, quick)
+
+    fields = ("parameters", "results", "quick")
+    if not old or any(differences(new[field], old[field]) for field in fields):
+        results.write(runner.stored, chapter, new)
+        print(f"{label}: wrote data/results/{chapter}.json", flush=True)
+    storing.check(chapter, notebook, quick, new)

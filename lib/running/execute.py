@@ -26,6 +26,7 @@ def execute(
     timeout: int = CELL_TIMEOUT,
     threads: int | None = None,
     cancelled: Callable[[], bool] = lambda: False,
+    environment: Mapping[str, str] | None = None,
 ) -> tuple[Any, str | None]:
     """The notebook as executed in `folder`, as far as it got, and what stopped it, if anything.
 
@@ -42,7 +43,9 @@ def execute(
                 # Kernels that start together race for TCP ports. A socket's path must be short.
                 if os.name == "posix" and len(scratch) < 90:
                     self.transport, self.ip = "ipc", os.path.join(scratch, "k")
-                env = os.environ | ({"PROTOCIRCLE_THREADS": str(threads)} if threads else {})
+                env = {**os.environ, **(environment or {})}
+                if threads:
+                    env["PROTOCIRCLE_THREADS"] = str(threads)
                 await super().start_kernel(**options, env=env)
                 process = psutil.Process(getattr(self.provisioner, "pid"))  # noqa: B009
                 threading.Thread(target=_watch, args=(process, cancelled, finished)).start()

@@ -38,7 +38,7 @@ def root(tmp_path):
 
 @pytest.fixture
 def no_rendering(monkeypatch):
-    monkeypatch.setattr(builder, "_render", lambda source, html: html)
+    monkeypatch.setattr(builder, "render", lambda source, html, only: html)
 
 
 def test_results_reach_the_last_page_and_pages_name_their_size(root, tmp_path):

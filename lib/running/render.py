@@ -1,0 +1,98 @@
+"""Turning executed notebooks into the book's pages."""
+
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat.v4 import new_markdown_cell, new_notebook
+
+from ..support import files
+from ..support.recording import KEY
+from .storing import Check
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+_DEAD_LINK = re.compile(r"xref_missing|undefined label|equation not found|unknown doc|\[ref\.")
+
+
+def for_print(notebook: Any, full: bool, check: Check | None) -> Any:
+    """Drop what needs a kernel or a network, and say where the page's numbers come from."""
+    settings = notebook.metadata.get(KEY, {})
+    notebook.metadata.pop("widgets", None)
+    for cell in notebook.cells:
+        if "outputs" in cell:
+            cell.outputs = [out for out in cell.outputs if KEY not in out.get("metadata", {})]
+            for output in cell.outputs:
+                output.get("data", {}).pop(WIDGET, None)
+        if "injected-parameters" in cell.metadata.get("tags", []):
+            cell.source = cell.source.replace("# Parameters", "# This build's values")
+            if "reads_results" in settings:
+                cell.metadata.tags.append("remove-cell")
+    if check and check.notice:
+        notebook.cells.insert(1, new_markdown_cell(f"```{{warning}}\n{check.notice}\n```"))
+    if note := _origin(settings.get("full"), full, check):
+        notebook.cells.insert(1, new_markdown_cell(f"```{{note}}\n{note}\n```"))
+    return notebook
+
+
+def _origin(sizes: dict[str, Any] | None, full: bool, check: Check | None) -> str | None:
+    listed = ", ".join(f"`{name} = {value}`" for name, value in (sizes or {}).items())
+    listed = f" ({listed})" if listed else ""
+    if check is None and sizes is None:
+        return None
+    if full:
+        return f"This page was computed at full size{listed}."
+    if check is None:
+        return (
+            "This page was computed on **smaller samples and searches**, "
+            f"by `make book`. `make paper` runs it at full size{listed}."
+        )
+    size = " on smaller samples" if sizes else ""
+    note = f"Results marked *stored* are from `make paper`{listed}. This build ran the page{size}."
+    if check.compared:
+        return (
+            f"{note} Estimates compared with the stored ones: {check.compared}, "
+            "all within sampling error."
+        )
+    return note if check.notice else f"{note} It has no estimates to compare with the stored ones."
+
+
+def stub(page: Path) -> None:
+    """Leave of a page only what links and citations need."""
+    text = f"# {page.stem}\n\nThis page was left out of this build.\n"
+    if page.suffix == ".ipynb":
+        nbformat.write(new_notebook(cells=[new_markdown_cell(text)]), page)
+    elif b"{bibliography}" in page.read_bytes():
+        files.write(page, text + "\n```{bibliography}\n```\n")
+    else:
+        files.write(page, text)
+
+
+def render(source: Path, html: Path, only: Collection[Path] = ()) -> Path:
+    """Run Jupyter Book. A warning is a failure; with `only`, one about those pages' own text."""
+    print("rendering", flush=True)
+    program = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
+    strict = [] if only else ["--warningiserror", "--keep-going"]
+    run = subprocess.run(
+        [*program, "build", *strict, "--quiet", str(source)], capture_output=True, text=True
+    )
+    lines = run.stderr.strip().splitlines() or [""]
+    warnings = [line for line in lines if "WARNING" in line or "ERROR" in line]
+    if only:
+        warnings = [
+            line
+            for line in warnings
+            if any(page.name in line.partition(": ")[0] for page in only)
+            and not _DEAD_LINK.search(line)
+        ]
+    if run.returncode or warnings:
+        log = html.with_name("render.log")
+        files.write(log, run.stdout + run.stderr)
+        raise RuntimeError(f"rendering failed: {(warnings or lines[-1:])[0]} (see {log})")
+    shutil.rmtree(html, ignore_errors=True)
+    (source / "_build" / "html").rename(html)
+    return html / "index.html"

@@ -1,0 +1,88 @@
+"""Running the book's notebooks, unless a former build has run the same."""
+
+import hashlib
+import json
+import sys
+import time
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from ..support import files, results
+from ..support.recording import KEY
+from .execute import cell_name, execute
+
+
+def settings(notebook: Any) -> dict[str, Any]:
+    return dict(notebook.metadata.get(KEY, {}))
+
+
+class Runner:
+    """Runs notebooks of the book in `root`, with `out` as their folder and their cache."""
+
+    def __init__(self, root: Path, out: Path) -> None:
+        self.root, self.out = root, out
+        self.stored = root / "data" / "results"
+        digest = hashlib.sha256()
+        for package in ("numpy", "scipy", "numba", "matplotlib"):
+            digest.update(metadata.version(package).encode())
+        for path in [*files.files_in(files.PACKAGE), *files.files_in(root / "data")]:
+            if path.parent != self.stored:
+                digest.update(path.name.encode() + path.read_bytes())
+        self._library = digest.hexdigest()
+
+    def run(self, path: Path, label: str, full: bool, stored: Path | None = None) -> Any:
+        """The executed notebook. It finds the stored results in `stored`, or else in the book."""
+        notebook, stored = nbformat.read(path, 4), stored or self.stored
+        parameters = dict(settings(notebook).get("full", {})) if full else {}
+        if "reads_results" in settings(notebook):
+            parameters["results"] = "results.json"
+        key = self._key(path, notebook, full, stored)
+        cached = self.out / "executed" / ("paper" if full else "book") / path.name
+        if cached.exists() and settings(done := nbformat.read(cached, 4)).get("key") == key:
+            print(f"{label}: unchanged", flush=True)
+            return done
+
+        print(f"{label}: running", flush=True)
+        start = time.perf_counter()
+        environment = {results.FULL: "1" if full else "", results.FOLDER: str(stored.resolve())}
+        progress = label if sys.stderr.isatty() else None
+        done, problem = execute(notebook, parameters, self.out, progress, environment=environment)
+        if not (problem := problem or _warning(done)):
+            done.metadata[KEY] = settings(done) | {"key": key}
+        cached.parent.mkdir(parents=True, exist_ok=True)
+        files.write(cached, nbformat.writes(done))
+        if problem:
+            hint = ""
+            if not full and (self.stored / f"{path.stem}.json").exists():
+                hint = f"; if its stored results are outdated, run `make paper ONLY={path.stem}`"
+            raise RuntimeError(f"{path.name}, {problem} (see {cached}){hint}")
+        print(f"{label}: {time.perf_counter() - start:.0f} s", flush=True)
+        return done
+
+    def _key(self, path: Path, notebook: Any, full: bool, stored: Path) -> str:
+        """A digest of all that a run reads."""
+        inputs = [path, *(path.with_name(name) for name in settings(notebook).get("runs", []))]
+        if "reads_results" in settings(notebook):
+            inputs.append(self.out / "results.json")
+        digest = hashlib.sha256(self._library.encode() + b"".join(map(Path.read_bytes, inputs)))
+
+        code = "".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+        for chapter in sorted(file.stem for file in stored.glob("*.json")):
+            if chapter == path.stem:
+                is_read = not full
+            else:
+                is_read = "reads_stored" in settings(notebook) or f'"{chapter}"' in code
+            if is_read and (content := results.read(stored, chapter)):
+                digest.update(json.dumps(content["results"]).encode())
+        return digest.hexdigest()
+
+
+def _warning(notebook: Any) -> str | None:
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr" and output.text.strip():
+                return f"{cell_name(notebook, cell)} warned: {output.text.strip().splitlines()[0]}"
+    return None
