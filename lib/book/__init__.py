@@ -1,6 +1,6 @@
 """What the chapters draw and say: figures, tables, computed prose and the verdict."""
 
-from . import diagrams, live, plots, verdict
+from . import diagrams, live, plots, style, verdict
 from .diagrams import names
 from .effects import effects
 from .estimates import Mean, Share
@@ -22,6 +22,7 @@ __all__ = [
     "say",
     "show",
     "slider",
+    "style",
     "table",
     "tabs",
     "tex",
