@@ -1,0 +1,142 @@
+"""Forms for a live notebook, which run `lib` on the reader's own protograph or channel."""
+
+import html
+import re
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets
+import numpy as np
+from IPython.display import display
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from ...channels import BSC, AsymmetricChannel, GaussianChannel, binary_entropy
+from ...code import Code
+from ...formats import load_code
+from ...intervals import mean_interval
+from ...protographs.algebra import as_protograph
+from ...protographs.density import TARGET, evolve, threshold
+from ...simulation import error_rates, minimum_rates
+from ...support import validate
+from ...support.validate import Integers
+from .. import page, style
+
+Answer = tuple[str, Figure | None]
+
+# Each kind of channel, with the labels and first values of its arguments.
+CHANNELS: dict[str, tuple[Callable[..., Any], dict[str, float]]] = {
+    "binary symmetric": (BSC, {"p": 0.05}),
+    "asymmetric": (AsymmetricChannel, {"p01": 0.01, "p10": 0.1, "prior": 0.5}),
+    "Gaussian": (GaussianChannel, {"sigma": 0.7}),
+}
+
+
+def try_protograph(protograph: ArrayLike) -> None:
+    """A form with an editable protograph and p, which gives the threshold and density evolution."""
+    rows = [" ".join(map(str, row)) for row in as_protograph(protograph)]
+    matrix = ipywidgets.Textarea("\n".join(rows), description="protograph", rows=len(rows) + 1)
+    p = ipywidgets.FloatText(0.05, description="p", step=0.005)
+    _display([matrix, p], lambda: _evolution(_read_matrix(matrix.value), p.value), "protograph")
+
+
+def try_channel(code: Code | str) -> None:
+    """A form with a code, a channel and a rate, which gives error rates and the minimum rate."""
+    given = code if isinstance(code, Code) else load_code(code)
+    name = ipywidgets.Text(description="code", placeholder="this one; or A1024, or a file")
+    kind = ipywidgets.Dropdown(options=list(CHANNELS), description="channel")
+    arguments = {
+        title: [ipywidgets.FloatText(v, description=label, step=0.01) for label, v in first.items()]
+        for title, (_, first) in CHANNELS.items()
+    }
+    shown = ipywidgets.VBox(arguments[kind.value])
+    kind.observe(lambda change: setattr(shown, "children", arguments[change.new]), "value")
+    rate = ipywidgets.FloatText(min(0.5, given.length / given.n), description="rate", step=0.01)
+    frames = ipywidgets.IntText(100, description="frames")
+    seed = ipywidgets.IntText(0, description="seed")
+
+    def answer() -> Answer:
+        chosen = load_code(name.value.strip()) if name.value.strip() else given
+        model, _ = CHANNELS[kind.value]
+        channel = model(*(field.value for field in arguments[kind.value]))
+        return _simulation(chosen, channel, rate.value, frames.value, seed.value)
+
+    _display([name, kind, shown, rate, frames, seed], answer, "code and channel")
+
+
+def _read_matrix(text: str) -> Integers:
+    """Rows end at a new line, a semicolon or a bracket, so that a pasted list will do."""
+    rows = [re.findall(r"[^\s,\[]+", line) for line in re.split(r"[\n;\]]", text)]
+    for entry in (entry for row in rows for entry in row):
+        if not re.fullmatch(r"[0-9]{1,9}", entry):
+            raise ValueError(f"a protograph holds counts of edges, such as 0 or 2, not {entry!r}")
+    return as_protograph([[int(entry) for entry in row] for row in rows if row])
+
+
+def _evolution(protograph: Integers, p: float) -> Answer:
+    errors, _, _ = evolve(protograph, p)
+    limit = threshold(protograph)
+    outcome = f"falls below {TARGET:g}" if errors[-1] < TARGET else f"is still {errors[-1]:.2g}"
+    figure, (ax,) = style.panels(1, 2.6)
+    ax.semilogy(np.arange(len(errors)) + 1, np.maximum(errors, TARGET / 10), ".-", c=style.BLUE)
+    ax.set(xlabel="iteration", ylabel="bit error rate", title=f"density evolution at p = {p:g}")
+    return (
+        f"The rate is {len(protograph) / protograph.shape[1]:.3f}. The threshold is "
+        f"p = {limit:.4f}, where H(p) = {binary_entropy(limit):.3f}. At p = {p:g} the bit error "
+        f"rate {outcome} after {len(errors)} iterations."
+    ), figure
+
+
+def _simulation(code: Code, channel: Any, rate: float, frames: int, seed: int) -> Answer:
+    validate.integer("frames", frames, 2)
+    length = round(validate.real("rate", rate, 0, 2) * code.n)
+    if not code.min_length <= length <= code.length:
+        raise ValueError(
+            f"this code has rates from {code.min_length / code.n:.4g} to "
+            f"{code.length / code.n:.4g}, not {rate:g}"
+        )
+    errors = error_rates(code, channel, length, frames, seed)
+    low, high = errors.fer_interval
+    text = (
+        f"H(X|Y) = {channel.entropy:.3f}. From {length} bits for {code.n}, the frame error rate "
+        f"is {errors.fer:.3g} (95% interval {low:.2g} to {high:.2g}), and the bit error rate "
+        f"{errors.ber:.2g}, over {frames} frames with seed {seed}. "
+    )
+    rates = minimum_rates(code, channel, frames, seed)
+    if np.isinf(rates).any():
+        return text + f"No prefix decodes {np.isinf(rates).sum()} of the frames.", None
+    mean, half = mean_interval(rates)
+    figure, (ax,) = style.panels(1, 2.6)
+    ax.hist(rates, bins=20, color=style.BLUE)
+    ax.axvline(channel.entropy, color=style.GREY, linestyle="--", label="H(X|Y)")
+    ax.axvline(length / code.n, color=style.RED, label="your rate")
+    ax.set(xlabel="minimum rate (bits per source bit)", ylabel="frames")
+    ax.legend()
+    return text + f"The mean minimum rate is {mean:.3f} ± {half:.3f}.", figure
+
+
+def _display(fields: list[Any], answer: Callable[[], Answer], subject: str) -> None:
+    # An Output widget would be shorter, but can stall a notebook that papermill runs.
+    button = ipywidgets.Button(description="Compute", button_style="primary")
+    words = ipywidgets.HTML()
+    picture = ipywidgets.Image(format="png", layout={"display": "none", "max_width": "720px"})
+
+    def compute(_: Any) -> None:
+        button.disabled, words.value, picture.layout.display = True, "Computing…", "none"
+        text = "The computation was stopped."
+        try:
+            text, figure = answer()
+            if figure is not None:
+                picture.value, picture.layout.display = page.png(figure), "block"
+        except (ValueError, TypeError, OSError) as error:
+            text = f"Cannot compute this: {error}"
+        finally:
+            button.disabled, words.value = False, f'<p role="status">{html.escape(text)}</p>'
+
+    button.on_click(compute)
+    form = ipywidgets.VBox([*fields, button, words, picture])
+    note = (
+        "<p><em>Download this chapter's notebook and run it in JupyterLab, and a form appears "
+        f"here that repeats the computation for your own {subject}.</em></p>"
+    )
+    display(form._repr_mimebundle_() | {"text/html": note}, raw=True)
