@@ -1,12 +1,13 @@
 """What the chapters draw and say: figures, tables, computed prose and the verdict."""
 
-from . import diagrams, live, plots, style, verdict
+from . import diagrams, ladders, live, plots, style, verdict
 from .diagrams import names
 from .effects import effects
 from .estimates import Mean, Share
+from .headlines import explanations, headlines
 from .page import plus_minus, say, show, slider, table, tabs, tex
 from .plots import Curve
-from .stored import Results
+from .stored import Results, of_book
 
 __all__ = [
     "Curve",
@@ -15,8 +16,12 @@ __all__ = [
     "Share",
     "diagrams",
     "effects",
+    "ladders",
     "live",
+    "explanations",
+    "headlines",
     "names",
+    "of_book",
     "plots",
     "plus_minus",
     "say",
