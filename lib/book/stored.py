@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Callable
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -28,7 +29,7 @@ def _revived(fields: dict[str, Any]) -> Any:
     return Share(**fields) if fields.keys() == {"hits", "count"} else fields
 
 
-def revive(tree: Any) -> Any:
+def _revive(tree: Any) -> Any:
     """A tree as read from JSON, with its `Mean`s and `Share`s made objects again."""
     return json.loads(json.dumps(tree), object_hook=_revived)
 
@@ -36,7 +37,20 @@ def revive(tree: Any) -> Any:
 def stored(chapter: str) -> dict[str, Any]:
     """All that the stored full run of a chapter kept, by name."""
     content = results.read(results.default_folder(), chapter)
-    return revive(content["results"]) if content else {}
+    return _revive(content["results"]) if content else {}
+
+
+def of_book(build: str = "") -> tuple[dict[str, Any], dict[str, Any]]:
+    """What each chapter kept, and its findings for the verdict.
+
+    They are the stored ones, unless `build` names the `results.json` of a build.
+    """
+    if not build:
+        chapters = sorted(path.stem for path in results.default_folder().glob("*.json"))
+        kept = {chapter: stored(chapter) for chapter in chapters}
+        return kept, {name: trees["verdict"] for name, trees in kept.items() if "verdict" in trees}
+    recorded = _revive(json.loads(Path(build).read_bytes())) if Path(build).exists() else {}
+    return {chapter: results.kept(fields) for chapter, fields in recorded.items()}, recorded
 
 
 class Results:

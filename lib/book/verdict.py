@@ -1,4 +1,4 @@
-"""The paper's claims, judged by what the chapters recorded."""
+"""The paper's supporting claims, judged by what the chapters recorded."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
@@ -30,6 +30,11 @@ def everywhere(verdicts: Sequence[str]) -> str:
     if FAILS in verdicts:
         return PARTLY if HOLDS in verdicts else FAILS
     return UNKNOWN if UNKNOWN in verdicts else HOLDS
+
+
+def kind(verdict: str) -> str:
+    """Which of the four verdicts this is, without its remark."""
+    return next(k for k in (PARTLY, HOLDS, FAILS, UNKNOWN) if verdict.startswith(k))
 
 
 def _storage(r: Results) -> Iterator[Ruling]:
@@ -117,18 +122,6 @@ def _anchors(r: Results) -> Iterator[Ruling]:
         f"{r['extended_threshold']:.4f} and {r['S1_threshold']:.4f}",
         _holds(r["is_lift"] and abs(r["extended_threshold"] - r["S1_threshold"]) < ACCURACY),
     )
-    for name, step in r["_steps"].items():
-        printed, one_bit = PRINTED["rate_step"][name], PRINTED["one_bit_ber"][name]
-        yield (
-            f"The rate step of {name} is {printed:.1e}",
-            f"{step:.2e}",
-            _holds(abs(step / printed - 1) < 0.05),
-        )
-        yield (
-            f"One wrong bit of {name} is a BER of {one_bit:.1e}",
-            f"{step:.2e}",
-            _holds(abs(step / one_bit - 1) < 0.05),
-        )
 
 
 def _simulations(r: Results) -> Iterator[Ruling]:

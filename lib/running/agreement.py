@@ -91,11 +91,11 @@ def _chance_of_means(a: Tree, b: Tree) -> float | None:
         return 1.0
     # A small sample that missed the rare large values is too narrow, so the wider one counts.
     error = max(a["deviation"], b["deviation"]) * math.sqrt(1 / a["count"] + 1 / b["count"])
-    distance = abs(a["value"] - b["value"]) / error if error else math.inf
-    student = 2 * special.stdtr(max(a["count"], b["count"]) - 1, -distance)
-    # Whatever the law, one sample holds all the largest values with this chance.
-    sorted_by_chance = 1 / special.comb(a["count"] + b["count"], a["count"])
-    return float(max(student, sorted_by_chance))
+    difference = abs(a["value"] - b["value"])
+    if error < ROUNDING * difference:
+        # Each sample repeats one value. Whatever the law, they fall apart with this chance.
+        return float(2 / special.comb(a["count"] + b["count"], a["count"]))
+    return float(2 * special.stdtr(max(a["count"], b["count"]) - 1, -difference / error))
 
 
 def _in_words(estimate: Tree) -> str:

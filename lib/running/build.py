@@ -53,7 +53,7 @@ def build(
     for number, page in enumerate(order, 1):
         label, notebook = f"[{number}/{len(order)}] {page.name}", notebooks[page]
         done = runner.run(source / page, label, full)
-        now, stored = storing.kept(done), results.read(runner.stored, page.stem)
+        now, stored = results.kept(recorded(done)), results.read(runner.stored, page.stem)
         check = None
         if (now or stored) and full:
             reproduced.append(_reproduces(label, now, stored))
@@ -66,7 +66,7 @@ def build(
             files.write(out / "results.json", json.dumps(records))
         printed[page] = for_print(done, full, check)
     if reproduced:
-        print(f"{sum(reproduced)} of {len(reproduced)} chapters reproduced their stored numbers")
+        print(f"{sum(reproduced)} of {len(reproduced)} chapters reproduced their numbers exactly")
 
     for page in _pages(source):
         if page in printed:
@@ -125,7 +125,7 @@ def _check(
         check = storing.check(chapter, notebook, now, stored)
         print(f"{label}: {check.compared} estimates agree with the stored ones", flush=True)
     elif lenient:
-        check = Check(notice=f"Nothing is stored yet: run `make paper ONLY={chapter}`.")
+        check = Check(0, f"Nothing is stored yet: run `make paper ONLY={chapter}`.", stored=False)
     else:
         raise RuntimeError(f"{chapter} has no stored results: run `make paper ONLY={chapter}`")
     if check.notice:
@@ -155,11 +155,12 @@ def _store(runner: Runner, path: Path, label: str, now: Any, old: results.Stored
         for file in runner.stored.glob("*.json"):
             shutil.copyfile(file, Path(scratch, file.name))
         results.write(Path(scratch), chapter, new)
-        quick = storing.kept(runner.run(path, f"{label}, quick size", False, Path(scratch)))
+        done = runner.run(path, f"{label}, quick size", False, Path(scratch))
+    quick = results.kept(recorded(done))
     new["quick"] = storing.quick_run(notebook, quick)
+    storing.check(chapter, notebook, quick, new)
 
     fields = ("parameters", "results", "quick")
     if not old or any(differences(new[field], old[field]) for field in fields):
         results.write(runner.stored, chapter, new)
         print(f"{label}: wrote data/results/{chapter}.json", flush=True)
-    storing.check(chapter, notebook, quick, new)

@@ -46,19 +46,19 @@ def _origin(sizes: dict[str, Any] | None, full: bool, check: Check | None) -> st
         return None
     if full:
         return f"This page was computed at full size{listed}."
-    if check is None:
+    if check is None or not check.stored:
         return (
             "This page was computed on **smaller samples and searches**, "
             f"by `make book`. `make paper` runs it at full size{listed}."
         )
     size = " on smaller samples" if sizes else ""
-    note = f"Results marked *stored* are from `make paper`{listed}. This build ran the page{size}."
+    note = f"The *stored* results are from `make paper`{listed}. This build ran the page{size}"
     if check.compared:
-        return (
-            f"{note} Estimates compared with the stored ones: {check.compared}, "
-            "all within sampling error."
-        )
-    return note if check.notice else f"{note} It has no estimates to compare with the stored ones."
+        estimates = "1 estimate" if check.compared == 1 else f"{check.compared} estimates"
+        return f"{note}, and compared {estimates} with them: none differs beyond sampling error."
+    if check.notice:
+        return f"{note}."
+    return f"{note}. It has no estimates to compare, and its seeded values are unchanged."
 
 
 def stub(page: Path) -> None:

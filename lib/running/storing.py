@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from ..support.recording import KEY, recorded
-from ..support.results import KEPT, Stored
+from ..support.recording import KEY
+from ..support.results import Stored
 from .agreement import ROUNDING, differences, disagreements, untimed
 
 
@@ -25,12 +25,7 @@ class Check:
 
     compared: int = 0
     notice: str | None = None
-
-
-def kept(done: Any) -> dict[str, Any]:
-    """What an executed notebook gave to `Results.keep`."""
-    everything = recorded(done).items()
-    return {name.removeprefix(KEPT): tree for name, tree in everything if name.startswith(KEPT)}
+    stored: bool = True
 
 
 def parameters(notebook: Any, full: bool) -> dict[str, Any]:

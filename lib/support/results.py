@@ -20,6 +20,11 @@ def default_folder() -> Path:
     return Path(os.environ.get(FOLDER) or files.ROOT / "data" / "results")
 
 
+def kept(recorded: dict[str, Any]) -> dict[str, Any]:
+    """Of all that a notebook recorded, what it gave to `Results.keep`."""
+    return {key.removeprefix(KEPT): tree for key, tree in recorded.items() if key.startswith(KEPT)}
+
+
 def read(folder: Path, chapter: str) -> Stored | None:
     """A chapter's file, if it has one."""
     path = folder / f"{chapter}.json"

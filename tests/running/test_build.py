@@ -102,3 +102,68 @@ def test_a_folder_of_someone_else_is_left_alone(root, tmp_path):
     with pytest.raises(ValueError, match="not from a build"):
         builder.build(tmp_path / "out", root=root)
     assert (tmp_path / "out" / "source").exists()
+
+
+KEEP = """
+import time
+from lib.book import Results, Share
+results = Results("one")
+results.keep("timing", time.time())
+print("trials:", results.keep("coin", Share(size // {}, size)).count)
+"""
+
+
+def test_results_are_stored_once_and_checked(root, tmp_path, capsys, no_rendering):
+    def build(**options):
+        builder.build(tmp_path / "out", root=root, only=["one"], **options)
+        return capsys.readouterr().out
+
+    write(root, "one", "size = 20", KEEP.format(2), full={"size": 90})
+    path = root / "data" / "results" / "one.json"
+    assert "notice: Nothing is stored yet" in build()
+    with pytest.raises(RuntimeError, match="no stored results.*make paper ONLY=one"):
+        builder.build(tmp_path / "out", root=root)
+    build(full=True)
+    assert not path.exists()
+    build(full=True, store=True)
+    first = path.read_text()
+    assert str(tmp_path) not in first
+
+    build()
+    page = (tmp_path / "out" / "source" / "chapters" / "one.ipynb").read_text()
+    assert "trials: 90" in page and "compared 1 estimate" in page
+
+    write(root, "one", "size = 20", KEEP.format("2 + 0"), full={"size": 90})
+    assert "1 of 1 chapters reproduced" in build(full=True, store=True)
+    assert path.read_text() == first
+
+    write(root, "one", "size = 20", KEEP.format(3), full={"size": 90})
+    with pytest.raises(RuntimeError, match="outdated.*coin/hits"):
+        build()
+
+
+def test_storing_one_chapter_leaves_the_others_cached(root, tmp_path, capsys, no_rendering):
+    builder.build(tmp_path / "out", root=root, only=["one"])
+    (root / "data" / "results").mkdir()
+    shutil.copy(files.ROOT / "tests" / "golden" / "results-v1.json", root / "data" / "results")
+    builder.build(tmp_path / "out", root=root, only=["one"])
+    assert "one.ipynb: unchanged" in capsys.readouterr().out
+
+
+def test_only_runs_no_other_page_and_forgives_links_to_them(root, tmp_path):
+    write(root, "last", "size = 2", "1 / 0")
+    link = "from IPython.display import Markdown; Markdown('[far](last.ipynb#a) {eq}`b`')"
+    write(root, "one", "size = 2", link)
+    html = builder.build(tmp_path / "out", root=root, only=["one.ipynb"]).parent / "chapters"
+    assert "left out" in (html / "last.html").read_text()
+    assert str(tmp_path) not in (html / "one.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [({"only": ["two"]}, "no page 'two'; it has last, one"), ({"store": True}, "add --full")],
+)
+def test_bad_options_are_refused_before_any_work(root, tmp_path, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        builder.build(tmp_path / "out", root=root, **options)
+    assert not (tmp_path / "out").exists()
