@@ -26,5 +26,6 @@ parts:
       - file: chapters/experiment
       - file: chapters/reference/api
       - file: chapters/reference/benchmarks
+      - file: chapters/reference/publishing
       - file: chapters/reference/architecture
       - file: chapters/bibliography

@@ -1,9 +1,11 @@
-"""A Sphinx extension that gives the book its style sheet, and formulas that need no network."""
+"""A Sphinx extension: the book's style sheet, offline formulas and notebooks to download."""
 
 import shutil
 from importlib import metadata
 from pathlib import Path
 from typing import Any
+
+from ..support import files
 
 MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 
@@ -11,6 +13,7 @@ MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 def setup(app: Any) -> dict[str, bool]:
     app.connect("build-finished", _copy_assets)
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("html-page-context", _offer_notebook, priority=900)
     app.add_css_file("book.css")
     return {"parallel_read_safe": True}
 
@@ -24,8 +27,22 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tre
     ]
 
 
+def _offer_notebook(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """The theme's own button would give the executed copy, with this build's values and notes."""
+    source = files.ROOT / f"{page}.ipynb"
+    if not source.is_file():
+        return
+    target = Path(app.outdir, f"{page}.ipynb")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(source, target)
+    link = f'<p class="notebook"><a href="{source.name}" download>Download this notebook</a></p>'
+    context["body"] = context["body"].replace("</h1>", f"</h1>\n{link}", 1)
+
+
 def _copy_assets(app: Any, error: Exception | None) -> None:
     if error is None:
         script = metadata.distribution("sphinx-mathjax-offline").locate_file(MATHJAX)
         for path in (Path(str(script)), Path(__file__).with_name("book.css")):
             shutil.copyfile(path, Path(app.outdir, "_static", path.name))
+        # Without this file, GitHub Pages leaves out every folder that begins with an underscore.
+        Path(app.outdir, ".nojekyll").touch()
