@@ -1,13 +1,14 @@
 """Many estimates of one quantity, a row each, beside a yardstick."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from matplotlib.figure import Figure
 
 from . import style
 from .estimates import Mean
 
-LOOKS = [
+LOOKS: list[dict[str, Any]] = [
     {"color": style.RED, "marker": "s"},
     {"color": style.BLACK, "marker": "o", "markerfacecolor": "white"},
 ]
