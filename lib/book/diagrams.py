@@ -134,3 +134,59 @@ def codeword(code: Code, m: int) -> Figure:
     ax.scatter(ones.col, ones.row, max(1, (240 / code.n) ** 2), style.BLUE, marker="s", lw=0)
     ax.set(xlim=(-1, code.n), ylim=(code.length, -1), xlabel="source bit", ylabel="check")
     return figure
+
+
+def messages(titled: Mapping[str, tuple[str, Mapping[str, float]]]) -> Figure:
+    """Steps of BP, each given as a node's label and the LLR on the edge to each neighbour.
+
+    The last edge carries what the node sends, and the others what it hears. A label that begins
+    with c is a check's, one that begins with x is a bit's, and any other gets no outline.
+    """
+    figure, axes = style.panels(len(titled), 2.3)
+    looks = {"c": ("s", "#FCEFD0"), "x": ("o", "#E3F1FA")}
+    for ax, (title, (centre, edges)) in zip(axes, titled.items(), strict=True):
+        *senders, receiver = edges
+        heights = np.linspace(1, -1, len(senders))
+        places = {name: (-1.0, height) for name, height in zip(senders, heights, strict=True)}
+        places |= {centre: (0.0, 0.0), receiver: (1.0, 0.0)}
+        for name, place in places.items():
+            if name[0] in looks:
+                marker, colour = looks[name[0]]
+                ax.scatter(*place, 520, colour, marker=marker, edgecolors="k")
+            ax.text(*place, f"${name}$", ha="center", va="center")
+        for name, llr in edges.items():
+            start, end = (centre, name) if name == receiver else (name, centre)
+            colour = style.BLUE if name == receiver else style.BLACK
+            arrow = {"arrowstyle": "->", "shrinkA": 14, "shrinkB": 14, "color": colour}
+            ax.annotate("", places[end], places[start], arrowprops=arrow)
+            x, y = places[name]
+            beside = (x / 2 + 0.08, 0.8 * y) if y else (0.55 * x, 0.13)
+            text = f"{llr:+.2f}".replace("-", "−")
+            ax.text(*beside, text, ha="center", va="center", color=colour)
+        ax.set(xlim=(-1.3, 1.3), ylim=(-1.35, 1.35))
+        ax.set_title(title, fontsize=10)
+        ax.axis("off")
+    return figure
+
+
+def unrolled(protograph: ArrayLike, root: int, depth: int) -> Figure:
+    """The tree around a bit of type `root` in an endless lifting, `depth` edges deep."""
+    edges = np.asarray(protograph)  # a column for each type in the current layer
+    nodes: list[tuple[int, int | None]] = [(root, None)]  # a node's type, and its parent's
+    layers: list[Layer] = [([f"B_{root + 1}"], "o")]
+    links = []
+    for level in range(depth):
+        children, parents = list[tuple[int, int | None]](), []
+        for place, (kind, parent) in enumerate(nodes):
+            for child, count in enumerate(edges[:, kind]):
+                onward = count - (child == parent)
+                children += [(child, kind)] * onward
+                parents += [place] * onward
+        letter, marker = ("B", "o") if level % 2 else ("A", "s")
+        layers.append(([f"{letter}_{kind + 1}" for kind, _ in children], marker))
+        links.append(np.eye(len(nodes), dtype=int)[parents])
+        nodes, edges = children, edges.T
+    figure, (ax,) = style.panels(1, 0.6 * len(layers))
+    _layers(ax, layers, links, ())
+    ax.set_ylim(0.6 - len(layers), 0.4)
+    return figure
