@@ -121,7 +121,8 @@ function mount(body, { H, x, y: firstY, p }) {
     const failing = listed(step.failing.map((i) => named("c", i)));
     const verb = step.failing.length === 1 ? "fails" : "fail";
     const state = failing ? `${failing} ${verb}.` : "Every check is met.";
-    const end = now === steps.length - 1 ? ending(step) : "";
+    let end = failing ? "" : "The decoder finishes its pass before it looks.";
+    if (now === steps.length - 1) end = ending(step);
     if (now === 0) {
       const flips = y.filter((value, j) => value !== x[j]).length;
       return `<b>Start.</b> y differs from x in ${count(flips, "bit")}${flips ? " (filled)" : ""}.

@@ -1,22 +1,25 @@
 // The Merge figure: the mother, in which the reader pairs checks, above the daughter.
 
+const cyclesInWords = (n) => `${count(n, "cycle")} of length 4`;
+
 function mount(body, { H, types }) {
   const rows = [...H.keys()];
   const size = H.length / types;
   const typeOf = (row) => Math.floor(row / size);
   const [left, right] = [0, 1].map((type) => rows.filter((row) => typeOf(row) === type));
 
-  /** The figure opens on a bad merge, with both kinds of damage if a pair has them. */
-  function worstPair() {
-    const harm = (pair) => {
-      const { cancelled, fresh } = outcome(H, [pair]);
-      return [Number(cancelled > 0 && fresh.length > 0), fresh.length, cancelled];
-    };
+  /** The figure opens on both kinds of damage: a pair that overlaps, and one that adds cycles. */
+  function opening() {
     const all = left.flatMap((a) => right.map((b) => [a, b]));
-    return all.reduce((worst, pair) => (cheaper(harm(worst), harm(pair)) ? pair : worst));
+    const overlaps = ([a, b]) => common(H[a], H[b]).length > 0;
+    const first = all.filter(overlaps).slice(0, 1);
+    const free = (pair) => !pair.some((row) => first.flat().includes(row));
+    const adds = (pair) => outcome(H, [...first, pair]).fresh.length > 0;
+    const second = all.filter((pair) => free(pair) && !overlaps(pair) && adds(pair)).slice(0, 1);
+    return [...second, ...first];
   }
 
-  const history = [[], [worstPair()]];
+  const history = opening().reduce((past, pair) => [...past, [...past.at(-1), pair]], [[]]);
   const automatic = match(H, left, right, stream(0));
   const pairs = () => history.at(-1);
   const pairOf = (row) => pairs().find((pair) => pair.includes(row));
@@ -36,9 +39,13 @@ function mount(body, { H, types }) {
 
   const spread = (width, places) => (i) => ((i + 0.5) * width) / places;
 
-  function bits(width, top) {
+  const radius = (width) => Math.min(13, width / H[0].length / 2 - 1);
+
+  /** A bit's circle stands on the point where its edges meet, so that none passes behind another. */
+  function bits(width, foot) {
     const bitX = spread(width, H[0].length);
-    const r = Math.min(13, width / H[0].length / 2 - 1);
+    const r = radius(width);
+    const top = foot - r;
     return H[0].map((_, j) => [
       tag("circle", { cx: bitX(j), cy: top, r, class: "node" }),
       text(bitX(j), top, r > 11 ? named("x", j) : j + 1, "small"),
@@ -77,7 +84,7 @@ function mount(body, { H, types }) {
   }
 
   function mother(width) {
-    const [bitY, checkY] = [42, 132];
+    const [bitY, checkY] = [54, 148];
     const bitX = spread(width, H[0].length);
     const checkX = spread(width, H.length);
     const look = (row) => (chosen === null ? "" : row === chosen ? "strong" : "faded");
@@ -89,7 +96,7 @@ function mount(body, { H, types }) {
       ];
     });
     return [
-      text(0, 12, `Mother: ${count(fourCycles(H).length, "4-cycle")}`, "heading start"),
+      text(0, 12, `Mother: ${cyclesInWords(fourCycles(H).length)}`, "heading start"),
       H.map((row, i) =>
         row.map((h, j) => (h ? line(bitX(j), bitY, checkX(i), checkY - 15, `edge ${look(i)}`) : "")),
       ),
@@ -100,10 +107,11 @@ function mount(body, { H, types }) {
   }
 
   function daughterGraph(width, { daughter, cancelled, cycles, fresh }) {
-    const [bitY, checkY] = [244, 340];
+    const [bitY, checkY] = [272, 372];
     const alive = rows.filter((row) => !pairs().some(([, b]) => b === row));
     const bitX = spread(width, H[0].length);
     const checkX = spread(width, alive.length);
+    const wide = Math.min(46, width / alive.length - 2);
     const marked = traced === null ? fresh : [fresh[traced]];
 
     function edge(row, place, j) {
@@ -116,20 +124,21 @@ function mount(body, { H, types }) {
       return draw(inCycle ? "cycle" : traced === null ? "" : "faded");
     }
 
-    const score = `${count(cycles.length, "4-cycle")}, ${count(cancelled, "edge")} cancelled`;
+    const score = `${cyclesInWords(cycles.length)}, ${count(cancelled, "edge")} cancelled`;
+    const pairLook = wide < 46 ? "tiny" : "small";
     return [
-      text(0, 214, `Daughter: ${score}`, "heading start"),
+      text(0, 230, `Daughter: ${score}`, "heading start"),
       alive.map((row, place) => H[row].map((_, j) => edge(row, place, j))),
       bits(width, bitY),
       alive.map((row, place) => [
-        box(checkX(place), checkY, pairOf(row) ? 46 : 30, 30, `node ${pairOf(row) ? "tinted" : ""}`),
-        text(checkX(place), checkY, title(row), pairOf(row) ? "small" : ""),
+        box(checkX(place), checkY, pairOf(row) ? wide : 30, 30, `node ${pairOf(row) ? "tinted" : ""}`),
+        text(checkX(place), checkY, title(row), pairOf(row) ? pairLook : ""),
       ]),
     ];
   }
 
-  function damage(someone) {
-    const { cancelled, fresh } = outcome(H, someone);
+  function damage(merges) {
+    const { cancelled, fresh } = outcome(H, merges);
     return `${count(cancelled, "cancelled edge")} and ${count(fresh.length, "new 4-cycle")}`;
   }
 
@@ -161,7 +170,7 @@ function mount(body, { H, types }) {
 
   function draw(width) {
     const result = outcome(H, pairs());
-    paint(body.querySelector("svg"), width, 360, [mother(width), daughterGraph(width, result)]);
+    paint(body.querySelector("svg"), width, 392, [mother(width), daughterGraph(width, result)]);
     body.querySelector(".live-status").innerHTML = story(result);
     enable(body, {
       undo: history.length > 1 || chosen !== null,

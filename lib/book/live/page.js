@@ -22,7 +22,7 @@ function pressable(key, label, pressed, ...children) {
 
 const named = (letter, i) => letter + `${i + 1}`.replace(/\d/g, (digit) => "₀₁₂₃₄₅₆₇₈₉"[digit]);
 const number = (value) => value.toLocaleString("en");
-const count = (n, one, many = `${one}s`) => `${number(n)} ${n === 1 ? one : many}`;
+const count = (n, one, many = `${one}s`) => `${n ? number(n) : "no"} ${n === 1 ? one : many}`;
 const listed = (items) => new Intl.ListFormat("en-GB").format(items);
 
 /** Replace a drawing, whose units are pixels, and keep the keyboard's place in it. */
