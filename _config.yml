@@ -15,6 +15,7 @@ sphinx:
     mathjax_path: tex-svg-full.js
     nb_render_markdown_format: myst
     default_role: code
+    html_context: { default_mode: auto } # without one, the theme reports an error on every page
     html_copy_source: false # the notebooks to download are the clean ones: see lib/book/sphinx.py
     bibtex_reference_style: author_year
     bibtex_default_style: plain
