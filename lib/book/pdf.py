@@ -60,6 +60,7 @@ def write_pdf(site: Path, out: Path) -> None:
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=chromium())
             page = browser.new_page(offline=True, viewport={"width": TEXT_WIDTH, "height": 1000})
+            page.set_default_timeout(300_000)  # a whole book is slow on a busy machine
             page.add_init_script(path=Path(__file__).with_name("pdf.js"))
             _join(page, (site / FRONT).resolve().as_uri())
 
