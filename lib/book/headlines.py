@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..construction.paper import PRINTED
+from .estimates import Mean
 from .verdict import ACCURACY, FAILS, HOLDS, LARGE, PARTLY, UNKNOWN, everywhere, exceeds
 
 Kept = Mapping[str, Mapping[str, Any]]
@@ -25,6 +26,10 @@ class Headline:
     reason: str
 
 
+def _above(mean: Mean, bar: float) -> str:
+    return exceeds(*mean.interval, bar)
+
+
 def _listed(items: list[str]) -> str:
     *first, last = items
     return f"{', '.join(first)} and {last}" if first else last
@@ -38,7 +43,7 @@ def _lower_rate(kept: Kept) -> Headline:
         f"loss differs from Proto-Circle's by {r['extra_loss']:+.1%}"
         for name, r in overall.items()
     ]
-    verdict = everywhere([exceeds(*r["extra_loss"].interval, LARGE) for r in overall.values()])
+    verdict = everywhere([_above(r["extra_loss"], LARGE) for r in overall.values()])
     saves = [name for name, r in overall.items() if r["saving"].interval[0] > 0]
     saving = f"There is a saving on {_listed(saves)}" if saves else "No saving is certain"
     size = {
@@ -60,7 +65,7 @@ def _lower_rate(kept: Kept) -> Headline:
 def _fewer_errors(kept: Kept) -> Headline:
     study = kept[LIFTINGS]["liftings"]
     cases = {
-        f"{name} at rate {rate}": exceeds(*errors["ber"]["difference"].interval, 0)
+        f"{name} at rate {rate}": _above(errors["ber"]["difference"], 0)
         for name, code in study["codes"].items()
         for rate, errors in code["errors"].items()
     }
@@ -170,7 +175,7 @@ def explanations(kept: Kept, setting: str) -> list[str]:
 
     def is_large(effects: Mapping[str, Any]) -> bool:
         effect = effects.get(setting, effects["alone"])
-        return exceeds(*effect["extra_loss"].interval, LARGE) == HOLDS
+        return _above(effect["extra_loss"], LARGE) == HOLDS
 
     variants = codes[LARGE_GAIN[0]]
     return [v for v in variants if all(is_large(codes[name][v]) for name in LARGE_GAIN)]

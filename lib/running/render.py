@@ -16,6 +16,7 @@ from ..support.recording import KEY
 from .storing import Check
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _DEAD_LINK = re.compile(r"xref_missing|undefined label|equation not found|unknown doc|\[ref\.")
 
 
@@ -80,7 +81,7 @@ def render(source: Path, html: Path, only: Collection[Path] = ()) -> Path:
     run = subprocess.run(
         [*program, "build", *strict, "--quiet", str(source)], capture_output=True, text=True
     )
-    lines = run.stderr.strip().splitlines() or [""]
+    lines = _COLOUR.sub("", run.stderr).strip().splitlines() or [""]
     warnings = [line for line in lines if "WARNING" in line or "ERROR" in line]
     if only:
         warnings = [

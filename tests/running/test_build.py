@@ -28,6 +28,7 @@ def root(tmp_path):
     (root / "chapters").mkdir(parents=True)
     (root / "data").mkdir()
     shutil.copy(files.ROOT / "_config.yml", root)
+    (root / "chapters" / "references.bib").touch()
     (root / "_toc.yml").write_text(
         "format: jb-book\nroot: chapters/one\nchapters:\n- file: chapters/last\n"
     )
