@@ -38,9 +38,10 @@ def _listed(items: list[str]) -> str:
 def _lower_rate(kept: Kept) -> Headline:
     study = kept[LIFTINGS]["liftings"]
     overall = {name: study["codes"][name]["overall"] for name in LARGE_GAIN}
+    entropies = list(study["codes"][LARGE_GAIN[0]]["rates"])
     values = [
-        f"on {name}, {r['saving']:+.4f} bit saved of {r['LDPCA'].value:.3f}, so that LDPCA's "
-        f"loss differs from Proto-Circle's by {r['extra_loss']:+.1%}"
+        f"on {name} it saves {r['saving']:.4f} of {r['LDPCA'].value:.3f} bit, and LDPCA's "
+        f"loss is {r['extra_loss']:.1%} larger"
         for name, r in overall.items()
     ]
     verdict = everywhere([_above(r["extra_loss"], LARGE) for r in overall.values()])
@@ -55,8 +56,8 @@ def _lower_rate(kept: Kept) -> Headline:
     return Headline(
         "It greatly reduces the rate, compared with LDPCA",
         "on C2 and C3, LDPCA has “a much more important rate loss”; the text gives no number",
-        f"{'; '.join(values)} ({study['liftings']} liftings, {study['frames']} frames for each "
-        "lifting and entropy)",
+        f"{'; '.join(values)} (averages over H(p) = {entropies[0]} to {entropies[-1]}; "
+        f"{study['liftings']} liftings, with {study['frames']} frames at each entropy)",
         verdict,
         f"{saving}; {size} the {LARGE:.0%} that we take for “much”.",
     )
@@ -82,7 +83,7 @@ def _fewer_errors(kept: Kept) -> Headline:
         "It beats LDPCA for every code and at every rate",
         f"a lower bit error rate in all {len(cases)} cases below the mother's rate",
         f"lower in {len(better)}, higher in {len(worse)} and undecided in {len(open_)} "
-        f"({study['liftings']} liftings, {study['error_frames']} frames each, at one p a rate)",
+        f"({study['liftings']} liftings, {study['error_frames']} frames each, at one noise level for each rate)",
         everywhere(list(cases.values())),
         reason,
     )
@@ -108,7 +109,7 @@ def _fewer_cycles(kept: Kept) -> Headline:
         "; ".join(f"{ours[rate]:.0f} against {theirs[rate]:.0f}" for rate in ours)
         + f" ({study['liftings']} liftings)",
         everywhere([verdicts[rate] for rate in claimed]),
-        f"The paper has fewer at {_listed(claimed)}, and we have fewer at "
+        f"The paper has fewer at the rates {_listed(claimed)}, and we have fewer at "
         f"{_listed(fewer) if fewer else 'no rate for certain'}.",
     )
 
@@ -142,7 +143,7 @@ def _one_codeword(kept: Kept) -> Headline:
     found = kept["06-anchor-rates"]["verdict"]
     steps = [f"1/{round(1 / step)} on {name}" for name, step in found["_steps"].items()]
     return Headline(
-        "One codeword adapts to any rate",
+        "One codeword serves every rate",
         "the rates 1/2, 3/8, 1/4 and 1/8, and those between them in steps of one bit",
         f"rates from {found['lowest_rate']:.3g} to {found['highest_rate']:.3g}, "
         f"in steps of {_listed(steps)}",

@@ -37,7 +37,7 @@ def study(extra_loss, differences=(1, 1)):
     }
     cycles = {"Proto-Circle": {"1/4": mean(700)}, "type order, cancel": {"1/4": mean(800)}}
     sizes = {"liftings": 10, "frames": 5, "error_frames": 5}
-    codes = dict.fromkeys(("C2", "C3"), {"overall": overall, "errors": errors})
+    codes = dict.fromkeys(("C2", "C3"), {"overall": overall, "errors": errors, "rates": ["0.1"]})
     explained = {"codes": dict.fromkeys(codes, variants), "C1_four_cycles": cycles}
     return {"07b-ldpca": {"liftings": sizes | {"codes": codes}, "explanations": sizes | explained}}
 
