@@ -135,8 +135,8 @@ def test_decode_and_merge_answer_to_touch_and_keys(opened, how):
 
     page = opened(live.decode)
     assert "c₁ and c₄ fail" in status(page)
-    assert "Pass 1, check c₁" in press("next", "next", "back")
-    assert "Pass 1, check c₅" in press("pass")
+    assert "Iteration 1, check c₁" in press("next", "next", "back")
+    assert "Iteration 1, check c₅" in press("pass")
     assert "in no bits" in press("flip:0")
     assert how == "tap" or page.evaluate("document.activeElement.dataset.key") == "flip:0"
     assert "another word" in press("flip:0", "flip:3", "flip:7")  # these add up to a codeword

@@ -117,7 +117,7 @@ function mount(body, { ladder, picture }) {
     const wrong = errors(shown.bits);
     const sent = `${number(shown.length)} bits (rate ${(shown.length / code.n).toFixed(3)})`;
     const size = `${sent} are ${(shown.length / limit).toFixed(2)} times the entropy.`;
-    const passes = count(shown.passes, "pass", "passes");
+    const passes = count(shown.passes, "iteration");
     if (!wrong) return `<b>The picture is back,</b> exactly, after ${passes}. ${size}`;
     let reason = "That is above the limit, but a finite code under BP needs a margin.";
     if (shown.length < limit) reason = "Below the entropy, no code decodes reliably.";

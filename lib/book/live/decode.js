@@ -25,7 +25,7 @@ function mount(body, { H, x, y: firstY, p }) {
   body.innerHTML = `
     <p class="live-hint">Press a bit of y to flip it, then step through the checks.</p>
     <div class="live-controls">
-      ${button("back", "Back")}${button("next", "Next check")}${button("pass", "Finish pass")}
+      ${button("back", "Back")}${button("next", "Next check")}${button("pass", "Finish iteration")}
       ${button("end", "To the end")}${button("reset", "Reset")}
     </div>
     <svg role="group" aria-label="A Tanner graph, with beliefs and messages"></svg>
@@ -111,7 +111,7 @@ function mount(body, { H, x, y: firstY, p }) {
 
   function ending(step) {
     const wrong = step.guess.flatMap((value, j) => (value === x[j] ? [] : [named("x", j)]));
-    if (step.failing.length) return `<b>The decoder gives up after ${PASSES} passes.</b>`;
+    if (step.failing.length) return `<b>The decoder gives up after ${PASSES} iterations.</b>`;
     if (!wrong.length) return "<b>The decoder stops, and its guess is x.</b>";
     return `<b>The decoder stops at another word with the same syndrome:</b>
       it is wrong about ${listed(wrong)}, and cannot tell.`;
@@ -121,7 +121,7 @@ function mount(body, { H, x, y: firstY, p }) {
     const failing = listed(step.failing.map((i) => named("c", i)));
     const verb = step.failing.length === 1 ? "fails" : "fail";
     const state = failing ? `${failing} ${verb}.` : "Every check is met.";
-    let end = failing ? "" : "The decoder finishes its pass before it looks.";
+    let end = failing ? "" : "The decoder finishes the iteration before it looks.";
     if (now === steps.length - 1) end = ending(step);
     if (now === 0) {
       const flips = y.filter((value, j) => value !== x[j]).length;
@@ -130,7 +130,7 @@ function mount(body, { H, x, y: firstY, p }) {
     }
     const changed = step.bits.filter((j) => step.guess[j] !== steps[now - 1].guess[j]);
     const changes = changed.map((j) => `${named("x", j)} turns to ${step.guess[j]}`);
-    return `<b>Pass ${step.pass}, check ${named("c", step.check)}.</b>
+    return `<b>Iteration ${step.pass}, check ${named("c", step.check)}.</b>
       It tells each of its bits what the others imply, if their sum is to be
       ${syndrome[step.check]}. ${listed(changes) || "No bit changes its value"}. ${state} ${end}`;
   }

@@ -78,7 +78,8 @@ def _evolution(protograph: Integers, p: float) -> Answer:
     limit = threshold(protograph)
     outcome = f"falls below {TARGET:g}" if errors[-1] < TARGET else f"is still {errors[-1]:.2g}"
     figure, (ax,) = style.panels(1, 2.6)
-    ax.semilogy(np.arange(len(errors)) + 1, np.maximum(errors, TARGET / 10), ".-", c=style.BLUE)
+    ax.set_ylim(TARGET / 10, 1)
+    ax.semilogy(np.arange(len(errors)) + 1, errors, ".-", color=style.BLUE)
     ax.set(xlabel="iteration", ylabel="bit error rate", title=f"density evolution at p = {p:g}")
     return (
         f"The rate is {len(protograph) / protograph.shape[1]:.3f}. The threshold is "

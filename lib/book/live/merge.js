@@ -31,7 +31,7 @@ function mount(body, { H, types }) {
   body.innerHTML = `
     <p class="live-hint">Press two checks of the mother to merge them, or a merged one to free it.</p>
     <div class="live-controls">
-      ${button("undo", "Undo")}${button("clear", "Clear")}${button("trace", "Trace a 4-cycle")}
+      ${button("undo", "Undo")}${button("clear", "Start again")}${button("trace", "Trace a 4-cycle")}
       ${button("automatic", "Let Proto-Circle choose")}
     </div>
     <svg role="group" aria-label="The Tanner graphs of a mother and its daughter"></svg>
