@@ -114,9 +114,8 @@ def _display(name: str, data: dict[str, Any], caption: str) -> None:
     scripts = [f"arithmetic/{part}.js" for part in arithmetic[name]] + ["page.js", f"{name}.js"]
     program = "\n".join(map(asset, scripts))
     colours = f"--blue:{style.BLUE};--sky:{style.SKY};--red:{style.RED};--grey:{style.GREY}"
-    # Without the last attribute, JupyterLab takes Enter and the arrows for its own shortcuts.
     figure = (
-        f'<figure class="live live-{name}" style="{colours}" data-lm-suppress-shortcuts="true">'
+        f'<figure class="live live-{name}" style="{colours}">'
         f"<style>{asset('live.css')}</style>"
         '<div class="live-body">This figure needs JavaScript, or a trusted notebook.</div>'
         f"<figcaption>{html.escape(caption)}</figcaption>"

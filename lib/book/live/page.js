@@ -52,6 +52,8 @@ function wire(body, actions, draw) {
     draw(width());
   }
 
+  // JupyterLab takes the arrows for its own shortcuts, unless the focused control itself objects.
+  body.addEventListener("focusin", ({ target }) => (target.dataset.lmSuppressShortcuts = "true"));
   body.addEventListener("click", press);
   body.addEventListener("keydown", (event) => {
     if (!event.target.matches("g") || !["Enter", " "].includes(event.key)) return;
