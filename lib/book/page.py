@@ -107,7 +107,8 @@ def slider(
         for i, (frame, label) in enumerate(zip(frames, labels, strict=True))
     )
     control = (
-        f'<label class="slider">{html.escape(name)} <input type="range" min="0" max="{len(frames) - 1}" '
+        f'<label class="slider">{html.escape(name)} '
+        f'<input type="range" min="0" max="{len(frames) - 1}" '
         f'value="{start}" autocomplete="off" oninput="{_SWITCH}">'
         f"<output>{html.escape(labels[start])}</output></label>"
     )
