@@ -83,7 +83,8 @@ def _fewer_errors(kept: Kept) -> Headline:
         "It beats LDPCA for every code and at every rate",
         f"a lower bit error rate in all {len(cases)} cases below the mother's rate",
         f"lower in {len(better)}, higher in {len(worse)} and undecided in {len(open_)} "
-        f"({study['liftings']} liftings, {study['error_frames']} frames each, at one noise level for each rate)",
+        f"({study['liftings']} liftings, {study['error_frames']} frames each, "
+        "at one noise level for each rate)",
         everywhere(list(cases.values())),
         reason,
     )
