@@ -20,7 +20,7 @@ def effects(
 ) -> Figure:
     """Shares with their 95% intervals, by panel, row and series (two at most).
 
-    The axis is linear up to twice the yardstick, and logarithmic beyond.
+    The axis is linear up to twice the yardstick, and logarithmic from there to 16 times it.
     """
     rows = list(next(iter(panels.values())))
     figure, axes = style.panels(len(panels), 1.3 + 0.32 * len(rows), sharex=True, sharey=True)
@@ -38,6 +38,7 @@ def effects(
         ax.set_xscale("symlog", linthresh=2 * yardstick)
         ticks = [0, yardstick, 4 * yardstick, 16 * yardstick]
         ax.set_xticks(ticks, [f"{tick:.0%}" for tick in ticks], fontsize=8)
+        ax.set_xlim(-yardstick, 16 * yardstick)
         ax.minorticks_off()
         ax.set_title(title, fontsize=10)
         ax.spines[["top", "right"]].set_visible(False)
