@@ -160,9 +160,9 @@ def messages(titled: Mapping[str, tuple[str, Mapping[str, float]]]) -> Figure:
             arrow = {"arrowstyle": "->", "shrinkA": 14, "shrinkB": 14, "color": colour}
             ax.annotate("", places[end], places[start], arrowprops=arrow)
             x, y = places[name]
-            beside = (x / 2 + 0.08, 0.8 * y) if y else (0.55 * x, 0.13)
+            across, up = (x / 2 + 0.08, 0.8 * y) if y else (0.55 * x, 0.13)
             text = f"{llr:+.2f}".replace("-", "−")
-            ax.text(*beside, text, ha="center", va="center", color=colour)
+            ax.text(across, up, text, ha="center", va="center", color=colour)
         ax.set(xlim=(-1.3, 1.3), ylim=(-1.35, 1.35))
         ax.set_title(title, fontsize=10)
         ax.axis("off")
