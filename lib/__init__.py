@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .decoding import Decoded, decode
     from .design import design_code
     from .formats import load_code, save_code
-    from .keys import Receiver, Sender
+    from .keys import KeyReceiver, KeySender, Receiver, Sender
     from .protographs.density import threshold
     from .simulation import ErrorRates, error_rates, minimum_rates
     from .support.integrity import DecodingError
@@ -40,6 +40,8 @@ __all__ = [
     "DecodingError",
     "ErrorRates",
     "GaussianChannel",
+    "KeyReceiver",
+    "KeySender",
     "Receiver",
     "Report",
     "Sender",
@@ -67,7 +69,7 @@ _HOMES = {
     "construction": ("build_code",),
     "decoding": ("Decoded", "decode"),
     "design": ("design_code",),
-    "keys": ("Receiver", "Sender"),
+    "keys": ("KeyReceiver", "KeySender", "Receiver", "Sender"),
     "formats": ("load_code", "save_code"),
     "protographs.density": ("threshold",),
     "simulation": ("ErrorRates", "error_rates", "minimum_rates"),

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from ..support.files import WriteError
-from . import book, codec, codes
+from . import book, codec, codes, keys
 from .messages import complain, escape_unprintable
 
 FAILED, BAD_INPUT = 1, 2
@@ -36,7 +36,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"protocircle {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for group in (book, codec, codes):
+    for group in (book, codec, codes, keys):
         group.add(commands)
     return parser
 

@@ -3,6 +3,8 @@
 A seed must rebuild the same code for ever, and NumPy does not promise that of its generators.
 """
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +12,7 @@ from ..support import validate
 from ..support.jit import kernel, wide
 from ..support.validate import Integers
 
+T = TypeVar("T", bound=np.generic)
 Stream = NDArray[np.uint64]
 
 
@@ -28,7 +31,7 @@ def below(state: Stream, bound: int) -> int:
 
 
 @kernel
-def shuffled(state: Stream, values: Integers) -> Integers:
+def shuffled(state: Stream, values: NDArray[T]) -> NDArray[T]:
     result = values.copy()
     for i in range(len(result) - 1, 0, -1):
         j = below(state, i + 1)

@@ -1,5 +1,10 @@
-"""Beyond the paper: two ends that talk until the receiver has x."""
+"""Beyond the paper: two ends that talk until the receiver has the sender's bits.
 
+`ends` reconciles keys of any length. `accumulator`, `hashing` and `messages` are its format, and
+`strategy` is how the receiver chooses. `feedback` asks for longer prefixes of a given code.
+"""
+
+from .ends import KeyReceiver, KeySender
 from .feedback import Receiver, Sender
 
-__all__ = ["Receiver", "Sender"]
+__all__ = ["KeyReceiver", "KeySender", "Receiver", "Sender"]

@@ -7,7 +7,6 @@ repeats the pairs of its request, so that a stale one is recognised and any requ
 import math
 import os
 import struct
-import zlib
 from typing import Any
 
 import numpy as np
@@ -18,11 +17,13 @@ from ..code import Code, decode_prefix
 from ..decoding import MAX_ITERATIONS, in_slices, looks_like_bits
 from ..support import validate
 from ..support.integrity import DecodingError, digests
-from ..support.validate import Bits, Integers
+from ..support.validate import Bits, Floats, Integers
+from .envelope import Limit, seal, unseal
 
 HEAD = struct.Struct("<3sBc8sI")  # magic, version, kind, the code's fingerprint, frames
 MAGIC, VERSION, REQUEST, REPLY = b"SWF", 1, b"?", b"!"
 KEY = 8  # bytes
+CHECK_BITS = 32
 
 
 def _frames(code: Code, name: str, values: NDArray[Any]) -> NDArray[Any]:
@@ -31,14 +32,26 @@ def _frames(code: Code, name: str, values: NDArray[Any]) -> NDArray[Any]:
     batch = validate.frames(name, values)
     if batch.shape[1] != code.n:
         raise ValueError(
-            f"{name} has {batch.shape[1]} bits a frame, but this code takes {code.n}: cut it into "
-            f"rows of {code.n}, padding the last, or use encode_file, which takes any length"
+            f"{name} has {batch.shape[1]} bits a frame, but this code takes {code.n}: "
+            "KeySender and KeyReceiver take a key of any length"
         )
     return batch
 
 
+def _entropy(llr: Floats) -> Floats:
+    """The bits that each frame's LLRs leave open."""
+    sure = np.minimum(np.abs(llr), 100)
+    nats = np.log1p(np.exp(-sure)) + sure / (1 + np.exp(sure))
+    return np.asarray(nats.sum(axis=1) / math.log(2))
+
+
+def _bits_sent(lengths: Integers, check_bytes: int) -> int:
+    return int(lengths.sum() + 8 * check_bytes * np.count_nonzero(lengths))
+
+
 class _End:
-    def __init__(self, code: Code, frames: int) -> None:
+    def __init__(self, code: Code, frames: int, max_disclosed: int | None) -> None:
+        self._limit = Limit(max_disclosed)
         self._code, self._name = code, bytes.fromhex(code.fingerprint)[:8]
         self._have = np.zeros(validate.integer("the number of frames", frames, 1), np.int64)
         self._check_bytes, self._rounds = 0, 0
@@ -46,7 +59,7 @@ class _End:
     @property
     def disclosed(self) -> int:
         """Bits about x that were sent, check bits included. A repeated one counts once."""
-        return int(self._have.sum() + 8 * self._check_bytes * np.count_nonzero(self._have))
+        return _bits_sent(self._have, self._check_bytes)
 
     @property
     def round_trips(self) -> int:
@@ -55,15 +68,10 @@ class _End:
 
     def _pack(self, kind: bytes, spans: Integers, body: bytes = b"") -> bytes:
         head = HEAD.pack(MAGIC, VERSION, kind, self._name, len(spans))
-        content = head + spans.astype("<u4").tobytes() + body
-        return content + zlib.crc32(content).to_bytes(4, "little")
+        return seal(head + spans.astype("<u4").tobytes() + body)
 
     def _unpack(self, message: bytes, kind: bytes) -> tuple[Integers, bytes]:
-        if not isinstance(message, bytes | bytearray | memoryview):
-            raise TypeError(f"a message must be bytes, not {type(message).__name__}")
-        content, crc = bytes(message[:-4]), bytes(message[-4:])
-        if len(content) < HEAD.size or zlib.crc32(content).to_bytes(4, "little") != crc:
-            raise ValueError("the message is truncated or damaged: send the request again")
+        content = unseal(message, HEAD.size)
         magic, version, found, name, frames = HEAD.unpack_from(content)
         if (magic, version, found) != (MAGIC, VERSION, kind):
             wanted = "request" if kind == REQUEST else "reply"
@@ -84,7 +92,8 @@ class Sender(_End):
     """The end that has x, (frames, n) or one frame. Each frame is checked by `check_bits` bits.
 
     This neither authenticates messages nor amplifies privacy: whoever can send it requests can
-    learn all of x. `done` is true once the receiver has said that it needs no more.
+    learn all of x, unless `max_disclosed` limits the bits sent: a request beyond that raises
+    `DecodingError`. `done` is true once the receiver has said that it needs no more.
 
     >>> from lib import BSC, load_code
     >>> code, channel = load_code("A1024"), BSC(0.03)
@@ -96,9 +105,16 @@ class Sender(_End):
     (True, True)
     """
 
-    def __init__(self, code: Code, x: ArrayLike, *, check_bits: int = 32) -> None:
+    def __init__(
+        self,
+        code: Code,
+        x: ArrayLike,
+        *,
+        check_bits: int = CHECK_BITS,
+        max_disclosed: int | None = None,
+    ) -> None:
         source = _frames(code, "x", validate.bits("x", x))
-        super().__init__(code, len(source))
+        super().__init__(code, len(source), max_disclosed)
         if validate.integer("check_bits", check_bits, 8, 256) % 8:
             raise ValueError(f"check_bits must be a multiple of 8, not {check_bits}")
         # A fresh key makes the chance of a false pass the same for every x and y.
@@ -113,6 +129,7 @@ class Sender(_End):
         have, want = spans.T
         if (have > self._have).any() or (want < have).any() or want.max() > self._code.length:
             raise ValueError("the request skips bits, or asks for more than the codeword has")
+        self._limit.check(_bits_sent(np.maximum(self._have, want), self._check_bytes))
         self._rounds += bool((want > self._have).any())
         self._have = np.maximum(self._have, want)
         self.done |= bool((have == want).all())
@@ -126,20 +143,27 @@ class Receiver(_End):
 
     It first asks for the entropy that the LLRs imply, and then for `step` more bits (by default
     n/128) of each frame that still fails its check. A longer step saves rounds and discloses more.
+    A request that would disclose more than `max_disclosed` bits in all raises `DecodingError`;
+    the first one takes the sender's check to have the default 32 bits.
     """
 
-    def __init__(self, code: Code, llr: ArrayLike, *, step: int | None = None) -> None:
+    def __init__(
+        self,
+        code: Code,
+        llr: ArrayLike,
+        *,
+        step: int | None = None,
+        max_disclosed: int | None = None,
+    ) -> None:
         values = validate.numeric("llr", llr)
-        super().__init__(code, len(_frames(code, "llr", values)))
+        super().__init__(code, len(_frames(code, "llr", values)), max_disclosed)
         if values.dtype.kind in "bu" or looks_like_bits(values) or np.isnan(values).any():
             raise ValueError(
                 "llr must hold log-likelihood ratios such as channel.llr(y), not bits or NaN"
             )
         self._llr = validate.frames("llr", values, code.n).astype(np.float64)
         self._step = max(1, code.n // 128) if step is None else validate.integer("step", step, 1)
-        sure = np.minimum(np.abs(self._llr), 100)
-        entropy = (np.log1p(np.exp(-sure)) + sure / (1 + np.exp(sure))).sum(axis=1) / math.log(2)
-        first = np.ceil(entropy / self._step).astype(np.int64) * self._step
+        first = np.ceil(_entropy(self._llr) / self._step).astype(np.int64) * self._step
         self._want = first.clip(code.min_length, code.length)
         self._word = np.zeros((len(self._llr), code.length), np.uint8)
         self._x, self._shape = np.zeros(self._llr.shape, np.uint8), values.shape
@@ -161,6 +185,7 @@ class Receiver(_End):
     def request(self) -> bytes:
         """What to send next; the same until a reply is accepted. Once `done`, it says so."""
         self._give_up()
+        self._limit.check(_bits_sent(self._want, self._check_bytes or CHECK_BITS // 8))
         return self._pack(REQUEST, np.column_stack([self._have, self._want]))
 
     def receive(self, reply: bytes) -> None:
