@@ -1,6 +1,6 @@
 import sys
 
-from . import codec, decoder, long_codes, sweeps
+from . import codec, decoder, keys, long_codes, sweeps
 
 BENCHMARKS = {
     "peers": decoder.peers,
@@ -10,6 +10,7 @@ BENCHMARKS = {
     "scan": long_codes.scan,
     "construction": long_codes.construction,
     "codec": codec.run,
+    "keys": keys.run,
     "sweeps": sweeps.run,
 }
 

@@ -19,6 +19,8 @@ SCHEMES = {
     "Rateless": (PINK, "P"),
     "Exhaustive": (GREY, "X"),
     "Joint design": (BLACK, "*"),
+    "Guided cuts": (BLUE, "o"),
+    "Cascade": (RED, "s"),
     "Limit": (GREY, ""),
 }
 OTHERS = [(GREEN, "h"), (PINK, "<"), (ORANGE, ">"), (SKY, "p"), (GREY, "d"), (BLACK, "x")]

@@ -109,7 +109,7 @@ def _characters(bits: Bits) -> str:
 
 
 def _bits(text: str, line_end: str, column: str | None) -> KeyFile:
-    """Nothing but 0 and 1 reads as one run. With headers, or cells in several rows, it is a table."""
+    """One run of 0 and 1; with a header, or with cells in several rows, a table."""
     plain = re.sub(r"[\[\]\"']", "", text).strip()
     first, several_lines, _ = plain.partition("\n")
     cells = re.search(r"[01][ \t]*[,;\t ][ \t]*[01]\b", first) and not re.search("[01]{2}", first)

@@ -48,7 +48,7 @@ def test_both_ends_write_the_key_in_their_own_form_for_their_owner_alone(keys, c
         ("sleep 77.5; true", ["--timeout", "0.3"], 1, "silent for 0.3 s"),
         (f"echo Welcome, Bob; {SERVE}", [], 1, "greeting"),
         ("cat", [], 1, "not from a KeySender"),
-        (f"{SERVE} | dd bs=1 count=60", ["--timeout", "9"], 1, "peer"),
+        (f"{SERVE} | dd bs=1 count=60", ["--timeout", "3"], 1, "peer"),
         (f"echo >>alice.key; {SERVE}", [], 2, "8000 bits, but the sender's has 8008"),
         (f"{SERVE} --max-disclosed 900", [], 1, "max_disclosed is 900"),
         (SERVE, ["--rounds", "1", "--qber", "0.005"], 1, "no part of the key"),
