@@ -28,6 +28,7 @@ class Frame:
         self.seed, self.digest = b"", np.empty(0, np.uint8)
         self.verified, self.corrected = False, 0
         self.misled, self.wrong_words = False, 0
+        self.doubt = np.inf  # about twice the checks that are not met
 
     def learn(self, ask: Ask, parities: Bits, edges_of: Callable[..., Indices]) -> None:
         """Take the sender's answers."""
@@ -50,7 +51,7 @@ class Frame:
             self.misled = False
         least, stalled = np.inf, 0
         for _ in range(iterations):
-            doubt = beliefs.iterate()
+            self.doubt = doubt = beliefs.iterate()
             if beliefs.converged:
                 return self._test()
             # A step of expectation-maximisation: the error rate is learnt along the way.
@@ -79,8 +80,9 @@ class Frame:
         Checks that hang on the same doubtful bit would give one answer twice, so one is taken.
         """
         places, biases, weakest = self.beliefs.best_splits()
-        order = np.argsort(biases)
-        order = order[: max(1, np.count_nonzero(biases < surest))][: 3 * count]
+        wanted = min(3 * count, max(1, np.count_nonzero(biases < surest)))
+        order = np.argpartition(biases, wanted - 1)[:wanted]
+        order = order[np.argsort(biases[order])]
         order = order[biases[order] < 2]
         _, first = np.unique(weakest[order], return_index=True)
         return places[order[np.sort(first)[:count]]]

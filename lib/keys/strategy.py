@@ -38,7 +38,7 @@ REPAIR = 96  # checks that find the few wrong bits of a wrong word
 # which BP is expected to succeed.
 ROUNDS = [1, 2, 3, 4, 8, 12, 24]
 FIRST = [1.0, 0.97, 0.95, 0.9, 0.75, 0.52, 0.26]
-AIM = [1.12, 1.08, 1.085, 1.066, 1.045, 1.03, 1.005]
+AIM = [1.12, 1.08, 1.085, 1.066, 1.045, 1.036, 1.005]
 FEW = 10  # with fewer rounds, the graph must do most of the work by itself
 
 # Steps, in the same units.
@@ -47,6 +47,9 @@ FINEST = 0.003
 LAST = 0.1  # the last round's overshoot, since a frame that fails then is lost
 SHRINK = 0.35  # of the overshoot, for each further round that is left
 HURRY = 1.5  # early steps are up to this many times an equal share
+
+TRAPPED = 0.01  # a doubt for each check at which only a few bits are still wrong
+RELEASE = 16  # cuts for each unit of such doubt
 
 
 def degrees(p: float, rounds: int) -> list[int]:
@@ -136,7 +139,7 @@ class Strategy:
 
         def work(frame: Frame) -> None:
             if left <= 3:
-                frame.decode(iterations=500, patience=8 if left else 30)
+                frame.decode(iterations=500, patience=(30, 12, 6, 2)[left])
             else:  # what BP leaves undone now, it does in the next round
                 frame.decode(iterations=60 if self._progress(frame) > NEAR else 2, patience=1)
 
@@ -195,6 +198,8 @@ class Strategy:
         margin = (LAST * need + 3 * spread + 32) * SHRINK ** (left - 1)
         least = FINEST * need + 0.1 * spread + 1
         count = math.ceil(max(closing + margin * (left == 1), margin, least, -0.2 * missing))
+        if frame.doubt < TRAPPED * len(frame.cuts):
+            count = min(count, math.ceil(RELEASE * (frame.doubt + 16)))
 
         cuts = NO_CUTS if frame.misled else frame.least_sure(count, 0.9 if left > 2 else 0.999)
         if left <= 2 and len(cuts) < count and not frame.misled:

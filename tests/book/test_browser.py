@@ -104,6 +104,13 @@ def test_a_page_is_whole_and_readable_in_both_modes_and_widths(page, site, name)
             faults += [f"{size['width']}, {mode}: {fault}" for fault in found]
     assert not faults, "\n".join(faults)
 
+    for figure in page.locator("figure:has(label.slider)").all():
+        seen = set()
+        for key in ("Home", "End"):
+            figure.locator("input").press(key)
+            seen.add(figure.locator("img:visible").get_attribute("alt"))
+        assert len(seen) == 2
+
     link = page.locator(".bd-docs-nav a").first
     assert not page.evaluate("audit.menuIsOpen()")
     page.locator(".primary-toggle:visible").click()
@@ -118,13 +125,6 @@ def test_a_page_is_whole_and_readable_in_both_modes_and_widths(page, site, name)
     if source.exists():
         address = page.get_by_text("Download this notebook").get_attribute("href")
         assert page.request.get(urljoin(page.url, address)).body() == source.read_bytes()
-
-    for figure in page.locator("figure:has(label.slider)").all():
-        seen = set()
-        for key in ("Home", "End"):
-            figure.locator("input").press(key)
-            seen.add(figure.locator("img:visible").get_attribute("alt"))
-        assert len(seen) == 2
 
 
 def test_the_root_leads_to_the_front_page_from_a_host_and_from_disk(page, site):
