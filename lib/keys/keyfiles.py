@@ -140,6 +140,10 @@ def _rows(text: str) -> dict[int, list[str]]:
     return {number: row for number, row in enumerate(cells, 1) if any(row)}
 
 
+def _has_words(row: list[str]) -> bool:
+    return any(re.search(r"[^\W\d]", cell) and _bit(cell) is None for cell in row)
+
+
 def _table(text: str, line_end: str, column: str | None) -> KeyFile:
     """One column, under its header. The others would not line up once a frame is dropped."""
     try:
@@ -151,9 +155,13 @@ def _table(text: str, line_end: str, column: str | None) -> KeyFile:
         return KeyFile(
             np.array(row, np.uint8), lambda new: _lines(_characters(new), len(row), line_end, ",")
         )
-    header = top if any(re.search(r"[^\W\d]", cell) and _bit(cell) is None for cell in top) else []
-    if header:
-        del rows[next(iter(rows))]
+    header = rows.pop(next(iter(rows))) if _has_words(top) else []
+    for number, row in list(rows.items()):  # the header is the last of the titles
+        if not (header and _has_words(row)) or any(_bit(cell) is not None for cell in row):
+            break
+        if len(row) <= len(header) and not re.match(r"sep=|#|.* ", header[0]):
+            break  # it may as well be a faulty first value
+        header = rows.pop(number)
     width = max(map(len, rows.values()), default=0)
     values = [
         [_bit(row[k]) if k < len(row) else None for row in rows.values()] for k in range(width)
