@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 import lib
-from lib.codec.container import Reader
+from lib.codec.flat.container import Reader
+from lib.codec.records import Stream
 
 from .decoder import SEED, peer
 from .timing import header, row, timed
@@ -23,7 +24,7 @@ P, SAMPLE = 0.03, 16
 def _peer_seconds(code: lib.Code, blocks: float) -> float:
     """`product_sum` on the first blocks, each at the length where it was cut, scaled to all."""
     with open("part.swc", "rb") as file:
-        reader = Reader(file, "part.swc")
+        reader = Reader(Stream(file, "part.swc"))
         sizes = reader.plane(next(reader.header.segments())).sizes[:SAMPLE]
     x, y = (np.unpackbits(np.fromfile(name, np.uint8, SAMPLE * code.n // 8)) for name in "xy")
     total = 0.0

@@ -22,7 +22,7 @@ NEIGHBOURS = [{"book", "running"}, {"keys", "codec", "design", "studies"}]
 
 
 def private(name):
-    return name.startswith("_") and not name.endswith("_")
+    return name.startswith("_") and not name.endswith("_") and name != "_replace"  # a NamedTuple's
 
 
 def test_the_page_lists_every_module():

@@ -17,7 +17,8 @@ OWN_CODE = "the code's file, if it is not a shipped one"
 def _encode(args: argparse.Namespace) -> None:
     from ..codec import encode_file
 
-    report = encode_file(args.source, args.out, sides=args.side, plain=args.plain, **_shared(args))
+    how = {"plain": args.plain, "table": args.table, "step": args.step}
+    report = encode_file(args.source, args.out, sides=args.side, **how, **_shared(args))
     if report.kind == "image":
         notice = (
             "Coded the image's samples. To keep its own bytes and metadata instead, use --plain."
@@ -30,10 +31,9 @@ def _extract(args: argparse.Namespace) -> None:
     from ..codec import extract_file
 
     side = _one_side(args, "extract")
-    report = extract_file(
-        args.source, args.out, side=side, rate=args.rate, bits=args.bits, **_shared(args)
-    )
-    tell(_summary(args.out, report, promised=side is None), args.out)
+    how = {"side": side, "rate": args.rate, "bits": args.bits, "alone": args.alone}
+    report = extract_file(args.source, args.out, **how, **_shared(args))
+    tell(_summary(args.out, report, promised=side is None and not args.alone), args.out)
 
 
 def _decode(args: argparse.Namespace) -> None:
@@ -64,6 +64,22 @@ def _shared(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _summary(out: str, report: "Report", promised: bool = False) -> str:
+    return _cost(out, report, promised) + _comparison(report)
+
+
+def _comparison(report: "Report") -> str:
+    if not report.rival or not report.samples:
+        return ""
+    bits = 8 * report.rival_size / report.samples
+    text = f"; with no side information {report.rival} needs {bits:.4f} bits a sample"
+    if report.rival_size < report.size:
+        text += ", which is smaller"
+    if report.input_size < report.size:
+        text += f"; the result is larger than the input file, of {report.input_size} bytes"
+    return text
+
+
+def _cost(out: str, report: "Report", promised: bool) -> str:
     raw = "" if report.kind == "bytes" else " of raw samples"
     sizes = f"{out}: {report.size} coded bytes for {report.original}{raw}"
     if not report.original:
@@ -105,19 +121,24 @@ def _add_side(parser: Any, meaning: str) -> None:
 
 
 def add(commands: Any) -> None:
-    any_code = "a shipped name or a file (default: by the size of X)"
+    any_code = "a shipped name or a file (not needed; with one, samples get a simpler model)"
     encode = _command(commands, "encode", "store a file as a codeword", "X", any_code)
     _add_side(encode, "keep only what the worst of these needs; may be repeated")
     encode.add_argument(
         "--plain",
         action="store_true",
-        help="code the bytes of an image or .npy; otherwise only its samples come back",
+        help="code the bytes of an image, .npy or WAV, not its samples",
+    )
+    encode.add_argument("--table", action="store_true", help="code a CSV by its numbers")
+    encode.add_argument(
+        "--step", type=float, help="round floats to this step; they come back within half of it"
     )
     encode.set_defaults(run=_encode)
 
     extract = _command(commands, "extract", "cut out what one user needs", "SWC", OWN_CODE)
     how = extract.add_mutually_exclusive_group(required=True)
     _add_side(how, "the user's side information")
+    how.add_argument("--alone", action="store_true", help="for a user with no side information")
     how.add_argument(
         "--bits",
         type=float,

@@ -1,7 +1,7 @@
 """Files in and out: store one codeword, and give each user the part that they need.
 
-`operations` is the way in. `data`, `sides`, `images`, `tiff` and `output` read and write people's
-files. `container`, `models`, `segments`, `blind` and `promise` are version 1 of the .swc format.
+`operations` is the way in. `sources`, `sides` and `output` read and write people's files, through a
+module for each format. An .swc file is a run of `records`, whose body is `tiled` or `flat`.
 """
 
 from .operations import decode_file, encode_file, extract_file

@@ -1,4 +1,4 @@
-"""Plain files, images and arrays, as one flat run of values that is read in parts."""
+"""Plain files, images and arrays, which can be read in parts as one flat run of values."""
 
 import hashlib
 import os
@@ -7,13 +7,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tokenize import TokenError
+from typing import BinaryIO
 
 import numpy as np
 
 from ..support import files
 from ..support.files import PathLike
-from . import images
-from .container import Layout, Picture, Values
+from . import images, wav
+from .layout import Layout, Picture, Values
 
 PLAIN = "code its bytes with --plain (plain=True in Python)"
 PART = 2**20  # values in one step of a pass over the data
@@ -58,15 +59,12 @@ class Data:
         if self.picture is None:
             return Layout("bytes", self.shape)
         samples = self.picture.samples
-        if samples.dtype.kind not in "biu":
-            raise ValueError(
-                f"{self.file.name} holds {samples.dtype} values, not integers: {PLAIN}"
-            )
         low, high = (int(samples.min()), int(samples.max())) if samples.size else (0, 0)
         planes = max(1, (high - low).bit_length())
         if low > 0 and high.bit_length() == planes:
             low = 0
-        return Layout(self.kind, self.shape, samples.dtype.str, self.picture.mode, low, planes)
+        mode, form = self.picture.mode, self.picture.form
+        return Layout(self.kind, self.shape, samples.dtype.str, mode, low, planes, form)
 
     def read(self, part: range) -> Values:
         if self.picture is not None:
@@ -81,8 +79,6 @@ class Data:
         digest = hashlib.sha256()
         for start in range(0, count, PART):
             values = self.read(range(start, min(start + PART, count)))
-            if not np.isfinite(values).all():
-                raise ValueError(f"the side information {self.file.name} holds NaN or infinity")
             canonical = np.packbits(values) if self.picture is None else values.astype("<f8")
             digest.update(canonical.tobytes())
         return digest.hexdigest()[:16]
@@ -95,11 +91,14 @@ def kind_of(file: Input, by_content: bool) -> str:
         return "array"
     if suffix in images.SUFFIXES:
         return "image"
+    with open(file.path, "rb") as stream:
+        start = stream.read(12)
+    if wav.is_wav(start):
+        return "audio"
     if not by_content:
         return "bytes"
-    with open(file.path, "rb") as stream:
-        if stream.read(len(NPY_MAGIC)) == NPY_MAGIC:
-            return "array"
+    if start.startswith(NPY_MAGIC):
+        return "array"
     return "image" if images.is_image(file.path) else "bytes"
 
 
@@ -116,16 +115,6 @@ def load(file: Input, kind: str) -> Data:
     return Data(file, kind, picture)
 
 
-def load_source(file: Input, plain: bool) -> Data:
-    """X, of which no sample may be left behind."""
-    x = load(file, "bytes" if plain else kind_of(file, by_content=file.piped))
-    if x.picture is not None and isinstance(array := x.picture.samples, np.memmap):
-        extra = file.path.stat().st_size - array.offset - array.nbytes
-        if extra:
-            raise ValueError(f"{file.name} has {extra} more bytes after its first array: {PLAIN}")
-    return x
-
-
 def _array(file: Input) -> Values:
     try:
         array: Values = np.lib.format.open_memmap(file.path, "r")
@@ -139,7 +128,22 @@ def _array(file: Input) -> Values:
 
 def _check_numbers(file: Input, samples: Values) -> None:
     if samples.dtype.kind not in "biuf":
-        raise ValueError(f"{file.name} holds {samples.dtype} values, not integers: {PLAIN}")
+        raise ValueError(f"{file.name} holds {samples.dtype} values, not real numbers: {PLAIN}")
+
+
+def mapped(file: BinaryIO, layout: Layout) -> Values:
+    """An array whose samples lie in a scratch file, which grows to hold them."""
+    if not layout.count:
+        return np.zeros(layout.shape, layout.dtype)
+    file.flush()
+    flat = np.memmap(file, layout.dtype, "r+", shape=layout.count)
+    return flat.reshape(layout.shape)
+
+
+def in_parts(samples: Values) -> Iterator[bytes]:
+    """The bytes that the digest covers: the samples in C order."""
+    for start in range(0, samples.size, PART):
+        yield samples.flat[start : start + PART].tobytes()
 
 
 def to_levels(values: Values, layout: Layout) -> Values:

@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, UnidentifiedImageError
 
 from . import tiff
-from .container import Picture, Values
+from .layout import Picture, Values
 
 TIFF_SUFFIXES = {".tif", ".tiff"}
 SUFFIXES = {".png", ".bmp", ".pbm", ".pgm", ".ppm", ".pnm", ".tga", ".gif", ".webp"}
@@ -120,7 +120,7 @@ def write(samples: Values, mode: str, suffix: str) -> bytes:
     """A file in the format of this suffix; with no such format, a PNG, or failing that a TIFF."""
     if suffix in SUFFIXES:
         formats = [Image.registered_extensions()[suffix]]
-    elif mode in ("CMYK", "I", "LAB", "YCbCr", "L;I") or samples.dtype.kind == "i":
+    elif mode in ("CMYK", "I", "LAB", "YCbCr", "L;I") or samples.dtype.kind in "if":
         formats = ["TIFF"]
     else:
         formats = ["PNG", "TIFF"]
@@ -147,7 +147,7 @@ def _written_exactly(samples: Values, mode: str, form: str) -> bytes | None:
         back = (as_pillow_sees if pillows_own else read)(io.BytesIO(content))
     except (OSError, ValueError, TypeError, KeyError):
         return None
-    return content if np.array_equal(back.samples, samples) else None
+    return content if np.array_equal(back.samples, samples, equal_nan=True) else None
 
 
 def _write_with_pillow(samples: Values, mode: str, form: str) -> bytes:

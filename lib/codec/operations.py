@@ -1,10 +1,9 @@
 """Encode, extract and decode, from file to file. Any path may be `-`, and any input a pipe."""
 
 import os
-import warnings
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
-from dataclasses import replace
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import BinaryIO
 
@@ -12,12 +11,14 @@ from ..code import Code
 from ..formats import locate
 from ..support import files, validate
 from ..support.files import PathLike
-from ..support.integrity import DecodingError
-from . import blind, data, ladders, output, promise, segments
-from . import sides as side_information
-from .container import MAX_SEGMENT, Header, Layout, Reader, Writer
-from .report import Report, report, with_progress
-from .sides import Side
+from . import data, output, rivals, sources
+from .data import Data, Input
+from .flat import whole as flat
+from .layout import Layout, Picture
+from .records import Stream
+from .report import Report, report
+from .tiled import whole as tiled
+from .tiled.container import DECODER as TILED
 
 
 def encode_file(
@@ -27,50 +28,31 @@ def encode_file(
     code: Code | PathLike | None = None,
     sides: Sequence[PathLike] = (),
     plain: bool = False,
+    table: bool = False,
+    step: float | None = None,
     overwrite: bool = False,
     progress: bool = False,
 ) -> Report:
     """Write the whole codeword of a file, or with `sides` only what the worst of them needs.
 
-    An image or an integer `.npy` is coded by its samples, which come back exactly, while the
-    file's own bytes and metadata do not. `plain` codes any file by its bytes.
+    An image, an `.npy` or a WAV file is coded by its samples, which come back exactly, while an
+    image's own bytes and metadata do not. `table` codes a CSV by its numbers. Floats need a
+    `step`, and come back within half of it. `plain` codes any file by its bytes.
     """
     if not isinstance(sides, list | tuple):
         raise TypeError(f"sides must be a list of paths, not {sides!r}")
     check_inputs(out, code, source, *sides)
 
     with files.atomic(out, overwrite) as file, ExitStack() as inputs:
-        x = data.load_source(inputs.enter_context(data.opened(source)), plain)
+        x = sources.load(inputs.enter_context(data.opened(source)), plain, table, step)
         layout = x.layout()
-        side_files = [inputs.enter_context(data.opened(side)) for side in sides]
-        ys = [side_information.load(side, layout) for side in side_files]
-        ladder, name = ladders.choose(layout, code)
-        if x.picture is not None and x.picture.dropped:
-            warnings.warn(
-                f"{x.file.name} will come back without {' or '.join(x.picture.dropped)}: "
-                f"to keep everything, {data.PLAIN}",
-                stacklevel=2,
-            )
-
-        header = _new_header(layout, ladder, name, ys)
-        levels = (data.to_levels(x.read(part), layout) for part in header.segments())
-        shown = with_progress(levels, layout, "encoding", progress)
-        missing = segments.encode(Writer(file, header), header, ladder, shown, ys)
-        return report(file.tell(), layout, max(missing, default=None))
-
-
-def _new_header(layout: Layout, code: Code, name: str, ys: Sequence[Side]) -> Header:
-    room = MAX_SEGMENT if layout.kind == "bytes" else MAX_SEGMENT // 4
-    eight_blocks = 8 * code.n
-    return Header(
-        data=layout,
-        code=code.fingerprint,
-        name=name,
-        n=code.n,
-        lengths=(code.min_length, code.length),
-        segment=room // eight_blocks * eight_blocks,
-        cuts=tuple(y.identity for y in ys),
-    )
+        ys = [inputs.enter_context(data.opened(side)) for side in sides]
+        notes = rivals.sizes(x)
+        if x.picture is None or code is not None:
+            missing = flat.encode(file, x, layout, notes, ys, code, progress)
+        else:
+            missing = tiled.encode(file, x.picture.samples, layout, notes, ys, progress)
+        return report(file.tell(), layout, missing, notes)
 
 
 def extract_file(
@@ -80,6 +62,7 @@ def extract_file(
     side: PathLike | None = None,
     rate: float | None = None,
     bits: float | None = None,
+    alone: bool = False,
     code: Code | PathLike | None = None,
     overwrite: bool = False,
     progress: bool = False,
@@ -87,11 +70,12 @@ def extract_file(
     """Cut an .swc file down to what the side information `side` needs, or else to a size.
 
     The size is `bits` a sample, or a `rate`: a share of X's bytes in the type that stores it.
-    A part for a `side` is sure to decode with it. `code` is needed if it is not a shipped one.
+    A part for a `side` is sure to decode with it, and one that is cut `alone` needs none.
+    `code` is needed if the file was encoded with one that is not shipped.
     With `overwrite`, `out` may be `source` itself.
     """
-    if sum(choice is not None for choice in (side, rate, bits)) != 1:
-        raise ValueError("give either side information or a rate or bits a sample")
+    if sum(choice is not None for choice in (side, rate, bits, alone or None)) != 1:
+        raise ValueError("give either side information or a rate or bits a sample, or alone")
     if rate is not None and validate.real("rate", rate, 0, 1) == 0:
         raise ValueError("rate must be above 0")
     if bits is not None and validate.real("bits", bits, 0, 64) == 0:
@@ -99,38 +83,26 @@ def extract_file(
     check_inputs(out, code, side)
 
     # The input closes before the output takes its place: Windows cannot replace an open file.
-    with (
-        files.atomic(out, overwrite) as file,
-        data.opened(source) as stored,
-        open(stored.path, "rb") as stream,
-    ):
-        reader = Reader(stream, stored.name)
-        layout = reader.header.data
-        if side is not None:
-            missing = _with_side(
-                side, reader, file, lambda y: _cut_for(y, reader, file, code, progress)
-            )
+    with files.atomic(out, overwrite) as file, _opened(source, side) as (stream, y):
+        if bits is not None:
+            rate = _as_rate(bits, stream.data)
+        if rate is not None:
+            missing = _cut_to(rate, stream, file, code)
+        elif stream.decoder == TILED:
+            missing = tiled.cut_for(y, stream, file, progress)
+        elif y is not None:
+            missing = flat.cut_for(y, stream, file, code, progress)
         else:
-            rate = _as_rate(bits or 0, layout) if rate is None else rate
-            missing = _cut_to(rate, reader, file, code)
-        return report(file.tell(), layout, missing)
+            missing = _cut_flat_alone(stream, file, code, progress)
+        return report(file.tell(), stream.data, missing, stream.notes)
 
 
-def _cut_for(
-    y: Side, reader: Reader, file: BinaryIO, code: Code | PathLike | None, progress: bool
-) -> float:
-    """Returns the bits of X that Y is missing."""
-    cuts = reader.header.cuts
-    header = replace(reader.header, cuts=(y.identity,))
-    writer = Writer(file, header)
-    if y.identity in cuts:
-        return segments.keep_cut(reader, writer, cuts.index(y.identity))
-
-    ladder = ladders.find(reader, code)
-    decoder = segments.Decoder(reader, ladder, y if cuts else None, measure=False)
-    levels = with_progress(decoder, header.data, "extracting", progress)
-    (missing,) = segments.encode(writer, header, ladder, levels, [y])
-    return missing
+@contextmanager
+def _opened(source: PathLike, side: PathLike | None) -> Iterator[tuple[Stream, Input | None]]:
+    with data.opened(source) as stored, open(stored.path, "rb") as file:
+        stream = Stream(file, stored.name)
+        with nullcontext() if side is None else data.opened(side) as y:
+            yield stream, y
 
 
 def _as_rate(bits: float, layout: Layout) -> float:
@@ -140,33 +112,40 @@ def _as_rate(bits: float, layout: Layout) -> float:
     return 1.0 if bits >= layout.planes else bits / layout.depth
 
 
-def _cut_to(rate: float, reader: Reader, file: BinaryIO, code: Code | PathLike | None) -> float:
+def _cut_to(rate: float, stream: Stream, file: BinaryIO, code: Code | PathLike | None) -> float:
     """Returns the bits of X that a Y may be missing."""
-    old, layout = reader.header, reader.header.data
-    if old.cuts and reader.size <= rate * layout.size:
+    layout = stream.data
+    if stream.cuts and stream.size <= rate * layout.size:
         raise ValueError(
-            f"{reader.name} is a part of rate {reader.size / layout.size:.3f} "
-            f"({8 * reader.size / layout.count:.3f} bits a sample) already: "
+            f"{stream.name} is a part of rate {stream.size / layout.size:.3f} "
+            f"({8 * stream.size / layout.count:.3f} bits a sample) already: "
             "cut a higher rate from the whole file"
         )
-    ladder = ladders.shipped(old) if code is None else ladders.find(reader, code)
+    if stream.decoder != TILED:
+        return flat.cut_to(rate, stream, stream.name, file, code)
+    if not tiled.needs_no_side(stream):
+        return tiled.cut_to(rate, stream, file)
 
-    header = replace(old, cuts=("",) * (len(old.cuts) + 1))
-    outcome = blind.cut(reader, Writer(file, header), rate)
-    if layout.count and not outcome.removed:
-        held = 8 * reader.size / layout.count if old.cuts else layout.planes
-        warnings.warn(
-            f"the cut removed nothing: it allows {rate * layout.depth:.4g} bits a sample, and "
-            f"{reader.name} holds {held:.4g}; ask for fewer with --bits (bits= in Python)",
-            stacklevel=3,
+    # With no Y there is no model to fit, and the flat body is the one whose promise is measured.
+    with tiled.decoded(stream, None, False) as (samples, _), tempfile.TemporaryFile() as whole:
+        x = Data(Input(Path(), stream.name, False), layout.kind, Picture(samples))
+        flat.encode(whole, x, layout, stream.notes, [], code, False)
+        return flat.cut_to(rate, Stream(whole, stream.name), stream.name, file, code)
+
+
+def _cut_flat_alone(
+    stream: Stream, file: BinaryIO, code: Code | PathLike | None, progress: bool
+) -> float:
+    layout = stream.data
+    if layout.kind == "bytes":
+        raise ValueError(
+            f"{stream.name} holds plain bytes, which have no model without side information: "
+            "the whole file decodes alone"
         )
-    if ladder is None:
-        warnings.warn(
-            "no entropy above 0 is promised for this part: give --code to have it measured",
-            stacklevel=3,
-        )
-        return 0.0
-    return layout.count * promise.safe_entropy(ladder, header, outcome.blocks)
+    with tempfile.TemporaryFile() as scratch:
+        flat.decode(stream, None, scratch, scratch.writelines, code, progress)
+        samples = data.mapped(scratch, layout)
+        return tiled.encode(file, samples, layout, stream.notes, [None], progress) or 0.0
 
 
 def decode_file(
@@ -184,43 +163,18 @@ def decode_file(
     raises `DecodingError`, or `ValueError` for a damaged file or the wrong code.
     """
     check_inputs(out, code, source, side)
-    with (
-        files.atomic(out, overwrite) as file,
-        data.opened(source) as stored,
-        open(stored.path, "rb") as stream,
-    ):
-        reader = Reader(stream, stored.name)
-        layout = reader.header.data
-        output.check_name(layout, Path(out))
-        ladder = ladders.find(reader, code)
+    with files.atomic(out, overwrite) as file, _opened(source, side) as (stream, y):
+        output.check_name(stream.data, Path(out))
 
-        def decode(y: Side | None) -> float:
-            decoder = segments.Decoder(reader, ladder, y, measure=True)
-            levels = with_progress(decoder, layout, "decoding", progress)
-            parts = (data.to_bytes(values, layout) for values in levels)
-            output.write(file, parts, layout, Path(out))
-            return decoder.missing
+        def write(parts: Iterable[bytes]) -> None:
+            output.write(file, parts, stream.data, Path(out))
 
-        if side is None:
-            decode(None)
-            return report(reader.size, layout, None)
-        return report(reader.size, layout, _with_side(side, reader, file, decode))
-
-
-def _with_side(
-    side: PathLike, reader: Reader, file: BinaryIO, work: Callable[[Side], float]
-) -> float:
-    """Do the work with the first reading of Y that decodes."""
-    with data.opened(side) as side_file:
-        *others, last = side_information.readings(side_file, reader.header)
-        for y in others:
-            try:
-                return work(y)
-            except DecodingError:
-                reader.rewind()
-                file.seek(0)
-                file.truncate()
-        return work(last)
+        if stream.decoder == TILED:
+            with tiled.decoded(stream, y, progress) as (samples, missing):
+                write(data.in_parts(samples))
+        else:
+            missing = flat.decode(stream, y, file, write, code, progress)
+        return report(stream.size, stream.data, missing, stream.notes)
 
 
 def check_inputs(out: PathLike, code: Code | PathLike | None, *inputs: PathLike | None) -> None:

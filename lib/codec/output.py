@@ -7,8 +7,8 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
-from . import images
-from .container import Layout
+from . import floats, images, tables, wav
+from .layout import Layout
 
 TABLES = {".npz", ".csv", ".txt"}
 
@@ -18,6 +18,8 @@ def check_name(layout: Layout, path: Path) -> None:
     suffix = path.suffix.lower()
     if layout.kind == "array" and suffix in images.SUFFIXES | TABLES:
         raise ValueError(f"cannot write {path}: X is an array, so name it .npy")
+    if layout.kind == "table" and suffix in images.SUFFIXES | {".npy", ".npz"}:
+        raise ValueError(f"cannot write {path}: X is a table, so name it .csv")
     if layout.kind != "image":
         return
     if suffix in (".jpg", ".jpeg"):
@@ -27,12 +29,24 @@ def check_name(layout: Layout, path: Path) -> None:
 
 
 def write(file: BinaryIO, parts: Iterable[bytes], layout: Layout, path: Path) -> None:
+    """`parts` are the bytes of the samples, in C order."""
     suffix = path.suffix.lower()
-    if layout.kind == "image" and suffix != ".npy":
-        samples = np.frombuffer(b"".join(parts), layout.dtype).reshape(layout.shape)
-        file.write(images.write(samples, layout.mode, suffix))
-        return
-    if layout.kind != "bytes":
+    as_array = layout.kind == "array" or suffix == ".npy"
+    if layout.kind == "bytes":
+        file.writelines(parts)
+    elif as_array and not layout.form:
         fields = {"descr": layout.dtype, "fortran_order": False, "shape": layout.shape}
         np.lib.format.write_array_header_1_0(file, fields)
-    file.writelines(parts)
+        file.writelines(parts)
+    else:
+        samples = np.frombuffer(b"".join(parts), layout.dtype).reshape(layout.shape)
+        if "floats" in layout.form:
+            samples = floats.from_steps(samples, layout.form)
+        if layout.kind == "table":
+            file.write(tables.write(samples.astype(np.int64), layout.form))
+        elif as_array:
+            np.lib.format.write_array(file, samples)
+        elif layout.kind == "audio":
+            file.write(wav.write(samples, layout.form))
+        else:
+            file.write(images.write(samples, layout.mode, suffix))

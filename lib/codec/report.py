@@ -1,11 +1,14 @@
 """What encoding, cutting and decoding tell their caller."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 from tqdm import tqdm
 
-from .container import Layout, Values
+from .layout import Layout
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -15,8 +18,10 @@ class Report:
     `entropy` is the fitted model's H(X|Y) for each bit of X, for the worst side information.
     After a cut to a size it is an entropy at which the whole file decodes 99 times in 100, if the
     noise is even. With neither it is None.
-    `kind` says how X was coded: as "bytes", an "array" or an "image".
+    `kind` says how X was coded: as "bytes", an "array", an "image", "audio" or a "table".
     `samples` is how many X has; those of plain bytes are its bits.
+    `rival` names a standard compressor, and `rival_size` is the bytes that it needs with no Y.
+    `input_size` is the bytes of the file that X came from. Files of version 1 do not tell these.
     """
 
     size: int
@@ -24,6 +29,9 @@ class Report:
     entropy: float | None
     kind: str
     samples: int = 0
+    rival: str = ""
+    rival_size: int = 0
+    input_size: int = 0
 
     @property
     def rate(self) -> float:
@@ -36,19 +44,21 @@ class Report:
         return 8 * self.size / self.samples if self.samples else float("inf")
 
 
-def report(size: int, layout: Layout, missing: float | None) -> Report:
+def report(size: int, layout: Layout, missing: float | None, notes: dict[str, int]) -> Report:
     """`missing` is H(X|Y) of the whole of X, in bits."""
     entropy = None if missing is None else missing / max(1, 8 * layout.size)
-    return Report(size, layout.size, entropy, layout.kind, layout.count)
+    rival = next((note for note in notes.items() if note[0] != "input"), ("", 0))
+    input_size = notes.get("input", 0)
+    return Report(size, layout.size, entropy, layout.kind, layout.count, *rival, input_size)
 
 
 def with_progress(
-    segments: Iterable[Values], layout: Layout, verb: str, show: bool
-) -> Iterator[Values]:
+    parts: Iterable[T], samples: Callable[[T], int], layout: Layout, verb: str, show: bool
+) -> Iterator[T]:
     style = "{desc} {percentage:3.0f}% |{bar}| {elapsed}<{remaining}"
     with tqdm(
         desc=verb, total=layout.count, leave=False, disable=not show, bar_format=style
     ) as bar:
-        for values in segments:
-            yield values
-            bar.update(len(values))
+        for part in parts:
+            yield part
+            bar.update(samples(part))

@@ -1,66 +1,52 @@
-"""Side information: reading Y to match X, and finding the reading that a part was cut for."""
+"""Reading the side information, in the units of X's samples."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
-from PIL import Image
 
-from . import data, images
-from .container import Header, Layout
+from . import data, tables, wav
 from .data import Data, Input
+from .layout import Layout, Picture, Values
+
+TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".dat"}
 
 
-@dataclass(frozen=True)
-class Side:
-    data: Data
-    identity: str  # the digest under which a header lists the cut for it
+def read(file: Input, layout: Layout) -> Data:
+    """Y for an X of this layout. Its samples may have any shape and type, and NaN for gaps."""
+    if layout.kind == "bytes":
+        return Data(file)
+    kind = data.kind_of(file, by_content=True)
+    if kind == "bytes" and file.path.suffix.lower() in TABLE_SUFFIXES:
+        kind = "table"
+    elif kind == "bytes" and layout.kind in ("audio", "table"):
+        kind = layout.kind
+    elif kind == "bytes":
+        raise ValueError(
+            f"the side information {file.name} must be an image or an .npy, a WAV or a CSV"
+        )
+
+    if kind in ("array", "image"):
+        picture = data.load(file, kind).picture
+        assert picture is not None
+    else:
+        picture = Picture(_from_content(file, kind, layout))
+    return Data(file, kind, replace(picture, samples=_in_units(picture.samples, layout)))
 
 
-def load(file: Input, layout: Layout) -> Side:
-    """Side information for an X of this layout."""
-    what = f"the side information {file.name}"
-    kind = "bytes" if layout.kind == "bytes" else data.kind_of(file, by_content=True)
-    if kind == "bytes" and layout.kind != "bytes":
-        raise ValueError(f"{what} must be an image or an .npy, as X is")
-
-    y = data.load(file, kind)
-    if y.shape != layout.shape:
-        ours, theirs = (" × ".join(map(str, shape)) for shape in (layout.shape, y.shape))
-        unit = "bytes" if kind == "bytes" else "samples"
-        raise ValueError(f"{what} has {theirs} {unit}, but X has {ours}")
-    return Side(y, y.identity(layout.count))
-
-
-def readings(file: Input, header: Header) -> list[Side]:
-    """The ways of reading Y that may decode this file, the likeliest first.
-
-    Release 0.1 read every image with Pillow, which changes the samples of some. A part that it
-    cut needs those very samples, and names them by their digest unless it was cut to a size.
-    """
+def _from_content(file: Input, kind: str, layout: Layout) -> Values:
     try:
-        side = load(file, header.data)
-    except ValueError:
-        if old := _as_first_released(file, header):
-            return [old]
-        raise
-    if side.identity in header.cuts:
-        return [side]
-
-    old = _as_first_released(file, header)
-    if old is None or old.identity == side.identity:
-        return [side]
-    return [old] if old.identity in header.cuts else [side, old]
+        if kind == "table":
+            return tables.read_side(file.path.read_bytes())
+        return wav.read_side(file.path.read_bytes(), layout.form if layout.kind == kind else None)
+    except ValueError as error:
+        what = "a table" if kind == "table" else "a WAV file"
+        raise ValueError(f"the side information {file.name} is not {what}: {error}") from None
 
 
-def _as_first_released(file: Input, header: Header) -> Side | None:
-    if header.data.kind == "bytes" or not header.cuts:
-        return None
-    try:
-        picture = images.as_pillow_sees(file.path)
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
-        return None
-    if picture.samples.shape != header.data.shape or not np.isfinite(picture.samples).all():
-        return None
-    y = Data(file, "image", picture)
-    side = Side(y, y.identity(header.data.count))
-    return side if side.identity in header.cuts or "" in header.cuts else None
+def _in_units(samples: Values, layout: Layout) -> Values:
+    if layout.kind == "table" and samples.ndim in (1, 2) and samples.size:
+        return tables.to_units(samples.reshape(len(samples), -1).astype(np.float64), layout.form)
+    if "floats" in layout.form:
+        with np.errstate(over="ignore"):
+            return np.asarray(samples.astype(np.float64) / layout.form["step"])
+    return samples

@@ -13,7 +13,7 @@ import numpy as np
 import tifffile
 from PIL import Image
 
-from .container import Picture, Values
+from .layout import Picture, Values
 
 MAGICS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 ORIENTATION, UPRIGHT = 274, 1

@@ -56,10 +56,12 @@ def _operation(signature: Any, emit: Callable[..., Any]) -> Any:
     return intrinsic(by_arity[len(signature.args)])
 
 
+def _place(builder: Any, data: Any, index: Any) -> Any:
+    return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
+
+
 def _address(builder: Any, data: Any, row: Any) -> Any:
-    return builder.bitcast(
-        builder.gep(data, [builder.mul(row, row.type(LANES))]), _VECTOR.as_pointer()
-    )
+    return _place(builder, data, builder.mul(row, row.type(LANES)))
 
 
 def _splat(builder: Any, value: Any) -> Any:
@@ -93,6 +95,15 @@ load = _operation(
 store = _operation(
     types.void(_floats, types.int64, _lanes),
     lambda builder, data, row, value: builder.store(value, _address(builder, data, row), align=4),
+)
+# The same from any float on, where `load` and `store` count rows of LANES floats.
+load_at = _operation(
+    _lanes(_floats, types.int64),
+    lambda builder, data, at: builder.load(_place(builder, data, at), align=4, typ=_VECTOR),
+)
+store_at = _operation(
+    types.void(_floats, types.int64, _lanes),
+    lambda builder, data, at, value: builder.store(value, _place(builder, data, at), align=4),
 )
 
 

@@ -51,8 +51,13 @@ def anneal(
     steps: int,
     seed: int,
     stop: Callable[[], bool] = lambda: False,
+    table: Floats | None = None,
 ) -> Candidate:
-    """A protograph and chain with a small mean gap at these entropies; `stop` ends it early."""
+    """A protograph and chain with a small mean gap at these entropies; `stop` ends it early.
+
+    A `table` like `screen.tables()` stands for other channels than the BSC.
+    """
+    table = screen.tables() if table is None else table
     state, (rows, columns) = stream(seed), shape
     types = np.zeros(shape, np.int64)
     for edge in range(FIRST_DEGREE * columns):
@@ -64,7 +69,7 @@ def anneal(
     temperatures = np.geomspace(HOT, COLD, max(steps, 1))
     for start in range(0, len(temperatures), SLICE):
         part = temperatures[start : start + SLICE]
-        gap = _anneal(types, parent, borne, entropies, limits, part, screen.tables(), state)
+        gap = _anneal(types, parent, borne, entropies, limits, part, table, state)
         if stop():
             break
     chain = [(int(parent[k]), k) for k in range(rows - 1, 0, -1)]

@@ -80,7 +80,7 @@ class Frame:
         Checks that hang on the same doubtful bit would give one answer twice, so one is taken.
         """
         places, biases, weakest = self.beliefs.best_splits()
-        wanted = min(3 * count, max(1, np.count_nonzero(biases < surest)))
+        wanted = min(3 * count, max(1, int(np.count_nonzero(biases < surest))))
         order = np.argpartition(biases, wanted - 1)[:wanted]
         order = order[np.argsort(biases[order])]
         order = order[biases[order] < 2]

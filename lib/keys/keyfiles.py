@@ -156,10 +156,10 @@ def _table(text: str, line_end: str, column: str | None) -> KeyFile:
             np.array(row, np.uint8), lambda new: _lines(_characters(new), len(row), line_end, ",")
         )
     header = rows.pop(next(iter(rows))) if _has_words(top) else []
-    for number, row in list(rows.items()):  # the header is the last of the titles
-        if not (header and _has_words(row)) or any(_bit(cell) is not None for cell in row):
+    for number, line in list(rows.items()):  # the header is the last of the titles
+        if not (header and _has_words(line)) or any(_bit(cell) is not None for cell in line):
             break
-        if len(row) <= len(header) and not re.match(r"sep=|#|.* ", header[0]):
+        if len(line) <= len(header) and not re.match(r"sep=|#|.* ", header[0]):
             break  # it may as well be a faulty first value
         header = rows.pop(number)
     width = max(map(len, rows.values()), default=0)

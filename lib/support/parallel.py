@@ -1,8 +1,9 @@
 """Sharing work between threads, which run in parallel inside the kernels."""
 
 import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 from . import validate
@@ -41,5 +42,19 @@ def each(
     except BaseException:
         on_error()
         raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def stream(function: Callable[[T], R], items: Iterable[T], threads: int) -> Iterator[R]:
+    """`each`, lazily: only a few more items than threads are held at a time."""
+    pool, waiting = ThreadPoolExecutor(threads), deque[Future[R]]()
+    try:
+        for item in items:
+            waiting.append(pool.submit(function, item))
+            if len(waiting) > 2 * threads:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)

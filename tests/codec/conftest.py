@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lib.codec import promise
+from lib.codec.flat import promise
 
 
 @pytest.fixture(autouse=True)

@@ -8,7 +8,8 @@ import pytest
 
 import lib
 from lib.cli import main
-from lib.codec import container, operations, segments
+from lib.codec import records
+from lib.codec.flat import segments, whole
 
 
 def decoded(name, side=None, **options):
@@ -83,7 +84,7 @@ def test_a_part_can_be_cut_lower_but_not_higher(noisy):
 
 
 def test_many_segments_with_an_odd_code_on_any_number_of_threads(noisy, monkeypatch):
-    monkeypatch.setattr(operations, "MAX_SEGMENT", 2**14)
+    monkeypatch.setattr(whole, "MAX_SEGMENT", 2**14)
     x, code = noisy(5001, y=0.02), lib.build_code([[1, 2, 2], [2, 1, 1]], 37, repeats=1)
     for threads in "13":
         monkeypatch.setenv("PROTOCIRCLE_THREADS", threads)
@@ -170,10 +171,10 @@ def test_every_truncation_and_every_changed_byte_is_refused(noisy, rng):
 def test_a_header_is_checked_before_memory_is_taken(noisy, change):
     noisy(10)
     lib.encode_file("x", "x.swc")
-    content, start = Path("x.swc").read_bytes(), container.START
+    content, start = Path("x.swc").read_bytes(), records.START
     end = start.size + start.unpack_from(content)[2]
-    text = json.dumps(json.loads(content[start.size : end]) | change).encode()
-    head = start.pack(container.MAGIC, 1, len(text)) + text
+    text = json.dumps(json.loads(zlib.decompress(content[start.size : end])) | change).encode()
+    head = start.pack(records.MAGIC, 1, len(text)) + text
     Path("x.swc").write_bytes(head + zlib.crc32(head).to_bytes(4, "little") + content[end + 4 :])
     with pytest.raises(ValueError, match="its header|upgrade"):
         decoded("x.swc")

@@ -15,8 +15,8 @@ from scipy import stats
 
 import lib
 from lib.cli import main
-from lib.codec import models, promise
 from lib.codec.describe import describe_codeword, is_codeword
+from lib.codec.flat import models, promise
 
 
 @pytest.fixture
@@ -153,7 +153,7 @@ def test_pipes_all_the_way(rng, monkeypatch, capsysbinary, name):
 
 def test_a_codeword_is_described(key):
     assert is_codeword("k.swc") and not is_codeword("k.npy") and not is_codeword("missing")
-    assert re.search(r"100000 samples, int64.*A4096.*whole word", describe_codeword("k.swc"), re.S)
+    assert re.search(r"100000 samples, int64.*1 tile.*whole word", describe_codeword("k.swc"), re.S)
     Path("cut.swc").write_bytes(Path("k.swc").read_bytes()[:-9])
     with pytest.raises(ValueError, match="truncated"):
         describe_codeword("cut.swc")

@@ -157,7 +157,7 @@ def test_a_part_cut_for_pillows_reading_still_decodes(rng, monkeypatch, options,
     tifffile.imwrite("y.tif", x + rng.integers(0, 2, x.shape, dtype="u1"), **options)
     with monkeypatch.context() as release:
         release.setattr(tiff, "read", images.as_pillow_sees)
-        lib.encode_file("x.tif", "x.swc")
+        lib.encode_file("x.tif", "x.swc", code="A1024")
         lib.extract_file("x.swc", "part.swc", **how)
     lib.extract_file("part.swc", "again.swc", side="y.tif")
     for part in ("part.swc", "again.swc"):

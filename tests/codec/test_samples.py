@@ -9,7 +9,7 @@ from PIL import Image
 from scipy import stats
 
 import lib
-from lib.codec import models, promise
+from lib.codec.flat import models, promise
 
 
 @pytest.mark.parametrize("dtype", ["?", "u1", "i1", ">i2", "<u2", "i4", "u8", "i8"])
@@ -116,7 +116,7 @@ def test_what_would_lose_data_is_refused():
             lib.encode_file(name, "x.swc")
 
 
-@pytest.mark.parametrize(("y", "cause"), [(np.ones(4), "4 samples"), ([0, np.nan, 1], "NaN")])
+@pytest.mark.parametrize(("y", "cause"), [(np.ones((4, 4)), "4 × 4 samples"), ([], "0 samples")])
 def test_bad_side_information(y, cause):
     np.save("x.npy", np.arange(3))
     np.save("y.npy", y)

@@ -21,8 +21,9 @@ import pytest
 from PIL import Image
 
 import lib
-from lib.codec import models
-from lib.codec.container import Reader
+from lib.codec.flat import models
+from lib.codec.flat.container import Reader
+from lib.codec.records import Stream
 
 HERE = Path(__file__).parent
 FINGERPRINTS = {
@@ -79,7 +80,7 @@ def noise_llrs():
     folder, digest = HERE / "codec-v1", hashlib.sha256()
     x, y = (np.ravel(Image.open(folder / name)) for name in ("x.png", "y.png"))
     with open(folder / "both.png.swc", "rb") as file:
-        reader = Reader(file, "both")
+        reader = Reader(Stream(file, "both"))
         model = models.Noise(y, reader.header)
         for shift in reversed(range(reader.header.data.planes)):
             fit = reader.plane(range(len(x))).cuts[1].model

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..channels import BSC
-from ..support.validate import Floats, Integers
+from ...channels import BSC
+from ...support.validate import Floats, Integers
 from . import models
 from .container import CHECK, Cut, Header, Reader, Writer
 
@@ -69,7 +69,7 @@ def cut(reader: Reader, writer: Writer, rate: float) -> Outcome:
             writer.plane(replace(plane, cuts=[*earlier, new]))
             outcome.removed |= bool((sizes < plane.sizes).any())
             outcome.note(header, number, real, new)
-    writer.finish(reader.finish())
+    writer.finish(reader.stream.finish())
     return outcome
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import scan
-from ..code import Code, decode_prefix
-from ..support import parallel
-from ..support.validate import Bits, Floats, Integers
+from ... import scan
+from ...code import Code, decode_prefix
+from ...support import parallel
+from ...support.validate import Bits, Floats, Integers
 
 STEPS = 256  # lengths from 0 to n; only blocks of one length can share vector lanes
 SLICE = 64  # blocks worth a thread of their own

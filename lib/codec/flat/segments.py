@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..code import Code
-from ..support.integrity import DecodingError, digests
-from ..support.validate import Bits, Floats, Integers
+from ...code import Code
+from ...support.integrity import DecodingError, digests
+from ...support.validate import Bits, Floats, Integers
+from ..data import to_bytes
+from ..layout import Values
 from . import blocks, models
-from .container import CHECK, Cut, Header, Plane, Reader, Values, Writer
-from .data import to_bytes
+from .container import CHECK, Cut, Header, Plane, Reader, Writer
 from .models import BOLDER, Model
 from .sides import Side
 
@@ -71,7 +72,7 @@ class Decoder:
                 levels = levels << 1 | models.from_blocks(x, header, len(part))
             digest.update(to_bytes(levels, header.data))
             yield levels
-        if digest.digest() != self._reader.finish():
+        if digest.digest() != self._reader.stream.finish():
             raise DecodingError(
                 f"every block of {self._reader.name} passed its check, but the digest of the whole "
                 "differs: get a longer part, or the file again"
@@ -138,5 +139,5 @@ def keep_cut(reader: Reader, writer: Writer, index: int) -> float:
             plane = reader.plane(part)
             writer.plane(replace(plane, cuts=[plane.cuts[index]]))
             missing += plane.cuts[index].information
-    writer.finish(reader.finish())
+    writer.finish(reader.stream.finish())
     return missing

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..channels import binary_entropy
-from ..support.validate import Bits, Floats
-from .container import Header, Values
+from ...channels import binary_entropy
+from ...support.validate import Bits, Floats
+from ..layout import Values
+from .container import Header
 
 HINT = 8  # steps of a stored LLR in one nat
 BOLDER = 4  # the factor on the LLRs of a second attempt

@@ -16,10 +16,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtr
 
-from ..channels import binary_entropy
-from ..code import Code, decode_prefix
-from ..support import parallel
-from ..support.validate import Floats
+from ...channels import binary_entropy
+from ...code import Code, decode_prefix
+from ...support import parallel
+from ...support.validate import Floats
 from . import models
 from .blind import Blocks
 from .container import Header

@@ -1,9 +1,10 @@
 """Which code a file is encoded with, and finding that code again."""
 
-from ..code import Code, determines_source
-from ..formats import load_code, shipped_names
-from ..support.files import PathLike
-from .container import Header, Layout, Reader
+from ...code import Code, determines_source
+from ...formats import load_code, shipped_names
+from ...support.files import PathLike
+from ..layout import Layout
+from .container import Header, Reader
 
 DEFAULTS = {"A16384": 16384, "A4096": 4096, "A1024": 0}  # the first that gives 8 blocks or more
 
