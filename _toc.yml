@@ -21,6 +21,7 @@ parts:
   - caption: Reference
     chapters:
       - file: chapters/reference/codec
+      - file: chapters/reference/swc
       - file: chapters/reference/keys
       - file: chapters/reference/formats
       - file: chapters/reference/sweeps

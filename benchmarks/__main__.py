@@ -1,6 +1,6 @@
 import sys
 
-from . import codec, decoder, keys, long_codes, sweeps
+from . import codec, decoder, keys, long_codes, samples, sweeps
 
 BENCHMARKS = {
     "peers": decoder.peers,
@@ -10,6 +10,9 @@ BENCHMARKS = {
     "scan": long_codes.scan,
     "construction": long_codes.construction,
     "codec": codec.run,
+    "samples": samples.sizes,
+    "pictures": samples.speed,
+    "photograph": samples.photograph,
     "keys": keys.run,
     "sweeps": sweeps.run,
 }

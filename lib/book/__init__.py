@@ -1,6 +1,6 @@
 """What the chapters draw and say: figures, tables, computed prose and the verdict."""
 
-from . import diagrams, ladders, live, plots, style, verdict
+from . import diagrams, ladders, live, plots, style, verdict, views
 from .diagrams import names
 from .effects import effects
 from .estimates import Mean, Share
@@ -32,4 +32,5 @@ __all__ = [
     "tabs",
     "tex",
     "verdict",
+    "views",
 ]

@@ -4,7 +4,8 @@
 module for each format. An .swc file is a run of `records`, whose body is `tiled` or `flat`.
 """
 
+from .anatomy import anatomy
 from .operations import decode_file, encode_file, extract_file
 from .report import Report
 
-__all__ = ["Report", "decode_file", "encode_file", "extract_file"]
+__all__ = ["Report", "anatomy", "decode_file", "encode_file", "extract_file"]

@@ -4,35 +4,19 @@ import math
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
 from decimal import Context, Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import table_text
+from . import table_form, table_text
+from .table_form import DEFAULTS, LONGEST, Exact, Form, spell, to_skips, unit_of
 from .table_text import Cell, Sheet
 
-Form = dict[str, Any]
-Exact = tuple[int, int]  # (m, e) is m * 10**e
-
 LARGEST = 2**63 - 1
-ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "latin-1")
 FEW = 16  # so many oddly spelt numbers in a column are cheap enough to keep as they are
-LONGEST = 2000  # bounds the padding and the powers of ten that a form can ask for
 EXACTLY = Context(prec=3 * LONGEST)
-DEFAULTS = {
-    "mark": ".",
-    "decimals": 0,
-    "digits": 1,
-    "plus": "",
-    "minus": "-",
-    "exponent": "",
-    "prefix": "",
-    "suffix": "",
-    "width": 0,
-}
 
 
 def read(content: bytes, step: float | None = None) -> tuple[NDArray[np.int64], Form]:
@@ -50,13 +34,13 @@ def read(content: bytes, step: float | None = None) -> tuple[NDArray[np.int64], 
             samples.append(integers)
             columns.append(column)
         else:
-            columns.append({"text": list(cells)})
+            columns.append(table_form.text_column(cells))
     form = {
         "encoding": sheet.encoding,
         "bom": sheet.bom,
         "newline": sheet.newline,
         "separator": table_text.joint(sheet.separator),
-        "lines": _to_skips(sheet.others),
+        "lines": to_skips(sheet.others),
         "columns": columns,
     }
     array = np.array(samples, np.int64).T.copy()
@@ -68,7 +52,7 @@ def read(content: bytes, step: float | None = None) -> tuple[NDArray[np.int64], 
 
 def write(samples: NDArray[Any], form: Form) -> bytes:
     try:
-        return _write(samples, form)
+        return table_form.write(samples, form)
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
         raise ValueError("its table layout is malformed or does not match its samples") from None
 
@@ -86,7 +70,7 @@ def read_side(content: bytes) -> NDArray[np.float64]:
 def to_units(values: NDArray[np.float64], form: Form) -> NDArray[np.float64]:
     """Real values in the units of X's samples, if they have as many columns."""
     try:
-        units = [_unit(column) for column in form["columns"] if "text" not in column]
+        units = [unit_of(column) for column in form["columns"] if "text" not in column]
     except (LookupError, TypeError, ValueError):
         raise ValueError("its table layout is malformed") from None
     if values.ndim != 2 or values.shape[1] != len(units):
@@ -132,7 +116,7 @@ def _read_column(
     strict = doubtful or padded or (mark == "," and not sheet.separator)
     plain = set(integers)
     if not step:
-        spelt = _spell(list(integers.values()), unit, style)
+        spelt = spell(list(integers.values()), unit, style)
         odd = {cell for cell, text in zip(integers, spelt, strict=True) if cell != text}
         if strict or _count(cells, odd) <= FEW:
             plain -= odd
@@ -144,7 +128,7 @@ def _read_column(
         samples.append(last)
     column = {"unit": list(unit), **{k: v for k, v in style.items() if v != DEFAULTS[k]}}
     if verbatim := {row: cell for row, cell in enumerate(cells) if cell not in plain}:
-        column["cells"] = _to_skips(verbatim)
+        column["cells"] = to_skips(verbatim)
     return samples, column
 
 
@@ -237,80 +221,6 @@ def _decimals(fractions: list[str]) -> int:
     """The number of decimals to pad to that gives most fractions back as they are."""
     candidates = sorted({0, *(len(f) for f in fractions if f.endswith("0"))})
     return max(candidates, key=lambda n: sum(f.rstrip("0").ljust(n, "0") == f for f in fractions))
-
-
-def _spell(integers: list[int], unit: Exact, style: Form) -> Iterator[str]:
-    multiple, power = unit
-    mark, decimals, digits, plus, minus, exponent, prefix, suffix, width = (
-        style.get(key, default) for key, default in DEFAULTS.items()
-    )
-    if max(decimals, digits, width) > LONGEST:
-        raise ValueError("a number is padded beyond all reason")
-    for integer in integers:
-        text = str(abs(integer) * multiple)
-        tail = ""
-        if exponent:
-            whole, fraction = text[0], text[1:]
-            tail = f"{exponent}{power + len(fraction) if integer else 0:+03}"
-        elif power < 0:
-            whole, fraction = text[:power], text[power:].zfill(-power)
-        else:
-            whole, fraction = text + "0" * (power if integer else 0), ""
-        fraction = fraction.rstrip("0").ljust(decimals, "0")
-        text = (minus if integer < 0 else plus) + whole.zfill(digits)
-        if fraction:
-            text += mark + fraction
-        yield (prefix + text + tail + suffix).rjust(width)
-
-
-def _unit(column: Form) -> Exact:
-    multiple, power = column["unit"]
-    if type(multiple) is not int or type(power) is not int or multiple < 1 or abs(power) > LONGEST:
-        raise ValueError("a column's unit is out of range")
-    return multiple, power
-
-
-def _write(samples: NDArray[Any], form: Form) -> bytes:
-    numeric = [column for column in form["columns"] if "text" not in column]
-    fits = samples.ndim == 2 and samples.shape[1] == len(numeric) and samples.dtype.kind in "iu"
-    if not fits or form["encoding"] not in ENCODINGS:
-        raise ValueError("the form does not fit")
-    remaining = samples.T.tolist()
-    columns = []
-    for column in form["columns"]:
-        if "text" in column:
-            columns.append(column["text"])
-            continue
-        cells: list[Cell] = list(_spell(remaining.pop(0), _unit(column), column))
-        for row, cell in _from_skips(column.get("cells", [])).items():
-            cells[row] = cell
-        columns.append(cells)
-
-    join = form["separator"].join
-    rows = [join([cell for cell in row if cell is not None]) for row in zip(*columns, strict=True)]
-    others = _from_skips(form["lines"])
-    count = len(rows) + len(others)
-    rows.reverse()
-    lines = [others[index] if index in others else rows.pop() for index in range(count)]
-    text = (table_text.BOM if form["bom"] else "") + form["newline"].join(lines)
-    return bytes(text.encode(form["encoding"]))
-
-
-def _to_skips(texts: dict[int, Any]) -> list[list[Any]]:
-    """Pairs of the number of places passed over and a text: they compress better than places."""
-    places = [-1, *texts]
-    return [[at - last - 1, texts[at]] for last, at in zip(places, texts, strict=False)]
-
-
-def _from_skips(pairs: Sequence[Sequence[Any]]) -> dict[int, Any]:
-    texts = {}
-    at = -1
-    for skip, text in pairs:
-        if type(skip) is not int or skip < 0:
-            raise ValueError("a place is out of order")
-        at += skip + 1
-        texts[at] = text
-    return texts
 
 
 def _check(sheet: Sheet, written: bytes, step: Exact | None) -> None:

@@ -227,3 +227,14 @@ def test_a_flat_file_of_samples_can_be_cut_alone():
     np.testing.assert_array_equal(np.load("out.npy"), np.load(folder / "x.npy"))
     with pytest.raises(ValueError, match="plain bytes"):
         lib.extract_file(folder / "whole.bin.swc", "bytes.swc", alone=True)
+
+
+def test_a_loggers_dates_cost_next_to_nothing(rng):
+    times = np.datetime64("2024-02-28T22:00:00") + 7 * np.arange(5000)
+    rows = (
+        f"{time},{level}\n" for time, level in zip(times, rng.integers(0, 4, 5000), strict=True)
+    )
+    Path("x.csv").write_text("".join(rows))
+    assert lib.encode_file("x.csv", "x.swc", table=True).bits < 2 + 1.5
+    lib.decode_file("x.swc", "out.csv")
+    assert Path("out.csv").read_bytes() == Path("x.csv").read_bytes()

@@ -5,7 +5,7 @@ frames near threshold (`x`, `word`, `llr`) and the decoder's exact output. Frame
 a BSC and 8 to 11 from a Gaussian channel. The rest have erasures and known bits too; 20 and 21
 are overconfident, 22 has a wrong known bit, and 23 has huge LLRs of the wrong sign.
 
-`codec-v1` holds synthetic X and Y of each kind, and .swc files of them.
+`codec-v1` and `codec-v2` hold synthetic X and Y of each kind, and .swc files of them.
 """
 
 import hashlib
@@ -15,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -24,6 +25,8 @@ import lib
 from lib.codec.flat import models
 from lib.codec.flat.container import Reader
 from lib.codec.records import Stream
+from lib.codec.tiled import geometry, ladder
+from lib.codec.tiled.student import Intervals
 
 HERE = Path(__file__).parent
 FINGERPRINTS = {
@@ -72,6 +75,45 @@ def test_swc_files_of_version_1_decode(tmp_path):
         np.testing.assert_array_equal(read(out), read(folder / f"x{out.suffix}"))
 
 
+def test_swc_files_of_version_2_decode(tmp_path):
+    folder = HERE / "codec-v2"
+    parts = sorted(folder.glob("*.swc"))
+    assert len(parts) == 9
+    for part in parts:
+        how, name = part.stem.split("-")
+        side = None if how in ("whole", "alone") else folder / f"y-{name}"
+        lib.decode_file(part, out := tmp_path / part.stem, side=side)
+        read = {".png": Image.open, ".npy": np.load}.get(out.suffix, Path.read_bytes)
+        np.testing.assert_array_equal(read(out), read(folder / f"x-{name}"))
+
+
+def test_the_tiled_model_gives_the_same_ratios_to_the_last_bit(tmp_path):
+    digest, ratios = hashlib.sha256(), Intervals.ratios
+
+    def noted(self):
+        digest.update((found := ratios(self)).astype("<f8").tobytes())
+        return found
+
+    with mock.patch.object(Intervals, "ratios", noted):
+        for name in ("picture.png", "sound.wav", "floats.npy"):
+            part, side = (HERE / "codec-v2" / n for n in (f"part-{name}.swc", f"y-{name}"))
+            lib.decode_file(part, tmp_path / name, side=side)
+    assert digest.hexdigest() == "59acb9e530212afee5acf8de552d0bf8e48fe6ce0cdd244927e97f8637e4b8e2"
+
+
+def test_the_codecs_own_ladder_and_tiles_never_change():
+    assert (
+        lib.load_code(ladder.BASE).fingerprint
+        == "20ea1acd346ce8bb7cd462dbdda11c40cd8922412680525fad23e35449146afd"
+    )
+    shapes = [(3, 500, 741), (3, 3000, 4000), (2, 1, 10**6), (700, 145, 145), (1, 10**5, 5)]
+    tiles = [(tile, geometry.passes(*tile.shape)) for s in shapes for tile in geometry.tiles(s)]
+    shapes += [(9, 5000), (5000, 9), (33, 5000), (145, 145, 200), (40, 50, 3), (7, 40, 50, 3)]
+    axes = [geometry.Axes.of("array", shape) for shape in shapes]
+    digest = hashlib.sha256(repr((tiles, axes)).encode())
+    assert digest.hexdigest() == "8cab48d0a30f16a9942057fcea73e9df898e6c18019fb1ac5bd54f97ac5e0e35"
+
+
 def test_the_noise_model_gives_the_same_llrs_to_the_last_bit():
     assert noise_llrs() == "6a35b8ef2b6cf9028408e35bd58ead0c7ceeb5153baee933c329338609cd4788"
 
@@ -114,3 +156,4 @@ if __name__ == "__main__":
     test_the_decoder_gives_the_same_bits_after_the_same_iterations()
     with tempfile.TemporaryDirectory() as scratch:
         test_swc_files_of_version_1_decode(Path(scratch))
+        test_the_tiled_model_gives_the_same_ratios_to_the_last_bit(Path(scratch))

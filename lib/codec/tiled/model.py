@@ -38,6 +38,7 @@ class Model:
         self._before: Floats | None = None
         self.shifts: list[Offset] = []
         self.view: View | None = None
+        self.early_match: Match | None = None  # the last one within the first channel
 
     def begin(self, channel: int, span: Span, x: Floats | None = None) -> None:
         """A cutter gives the channel's levels."""
@@ -112,7 +113,7 @@ class Model:
         """Match again before the first two passes of each level."""
         row, column = where.phase
         if column:
-            match = Match(self.shifts, where.period if row else where.step)
+            self.early_match = match = Match(self.shifts, where.period if row else where.step)
             match.add(own.samples, self._known, y, self._top)
             self.view = match.view(y)
 

@@ -62,13 +62,22 @@ class Match:
             costs *= np.float32(0.5)
         self._costs, self._least = costs, costs.min(axis=0)
 
+    def _nearest(self, shape: tuple[int, int]) -> list[Integers]:
+        """The lattice's row for each of the tile's, and the same for columns."""
+        return [
+            np.minimum((np.arange(size) + self._step // 2) // self._step, last - 1)
+            for size, last in zip(shape, self._least.shape, strict=True)
+        ]
+
+    def best(self, shape: tuple[int, int]) -> Integers:
+        """The shift that matches best at each place."""
+        assert self._costs is not None
+        return np.asarray(self._shifts[self._costs.argmin(axis=0)[np.ix_(*self._nearest(shape))]])
+
     def view(self, y: Window) -> View:
         """A mean of the shifted copies of Y, in which those that match best there prevail."""
         assert self._costs is not None
-        rows, columns = (
-            np.minimum((np.arange(size) + self._step // 2) // self._step, last - 1)
-            for size, last in zip(y.shape, self._least.shape, strict=True)
-        )
+        rows, columns = self._nearest(y.shape)
         starts = self._shifts + y.origin
         samples = _blend(self._costs, self._least, y.samples, starts, rows, columns)
         least = self._least[:, columns][rows].astype(np.float64)

@@ -47,9 +47,8 @@ def _planes(levels: Values, span: Span) -> Iterator[Bits]:
 class Block:
     """One plane of one pass, and what the model expected of it."""
 
-    channel: int
     where: Pass
-    plane: int  # 0 is the top
+    plane: int  # 0 is the lowest
     bits: Bits
     ratios: Floats
 
@@ -69,7 +68,7 @@ def blocks(record: Record, levels: list[Values], model: Model) -> Iterator[Block
             centres, scales, degrees = model.predict(where)
             intervals = Intervals(centres, scales, degrees, span.top)
             for plane, bits in enumerate(_planes(where.take(x), span)):
-                yield Block(channel, where, plane, bits, intervals.ratios())
+                yield Block(where, span.planes - 1 - plane, bits, intervals.ratios())
                 intervals.learn(bits)
             model.learn(where, intervals.levels.astype(np.float64), centres)
 
