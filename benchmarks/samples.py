@@ -40,12 +40,17 @@ def _cut(x: Any, y: Any, **options: Any) -> tuple[lib.Report, float, float]:
     return report, cutting, decoding
 
 
-def sizes() -> None:
+def _views() -> tuple[Any, Any, Any]:
+    """The left view, the right one, and that one warped by the true disparity."""
     left, right, disparity = data.stereo_motorcycle()
     rows, columns = np.indices(disparity.shape)
     known = np.isfinite(disparity)
     shift = np.where(known, disparity, np.median(disparity[known]))
-    warped = right[rows, np.rint(columns - shift).clip(0).astype(int)]
+    return left, right, right[rows, np.rint(columns - shift).clip(0).astype(int)]
+
+
+def sizes() -> None:
+    left, right, warped = _views()
     rng = np.random.default_rng(SEED)
     x = np.rint(rng.normal(0, 300, 200_000)).astype("i2")
     cases = {
@@ -65,9 +70,9 @@ def sizes() -> None:
 
 
 def _timed_pair(size: tuple[int, int], threads: str, **options: Any) -> tuple[float, float, float]:
-    """Seconds a megapixel to cut and to decode the stereo pair, tiled to this size; megabytes."""
+    """Seconds a megapixel to cut and to decode the warped pair, tiled to this size; megabytes."""
     os.environ["PROTOCIRCLE_THREADS"] = threads
-    pair = data.stereo_motorcycle()[:2]
+    pair = _views()[::2]
     _cut(*(np.asarray(Image.fromarray(view).reduce(4)) for view in pair), **options)
     pair = [np.tile(view, (6, 6, 1))[: size[0], : size[1]] for view in pair]
     _, *seconds = _cut(*pair, **options)

@@ -23,11 +23,27 @@ class Channel:
 
 
 def _mean(values: Sequence[Floats]) -> Floats:
-    return sum(values[1:], values[0]) / len(values)
+    total = values[0].copy()
+    for value in values[1:]:
+        total += value
+    total /= len(values)
+    return total
 
 
 def _size(values: Sequence[Floats]) -> Floats:
-    return _mean([np.abs(value) for value in values])
+    total, size = np.abs(values[0]), np.empty(len(values[0]))
+    for value in values[1:]:
+        total += np.abs(value, out=size)
+    total /= len(values)
+    return total
+
+
+def _mean_product(left: Sequence[Floats], right: Sequence[Floats]) -> Floats:
+    total, product = left[0] * right[0], np.empty(len(left[0]))
+    for a, b in zip(left[1:], right[1:], strict=True):
+        total += np.multiply(a, b, out=product)
+    total /= len(left)
+    return total
 
 
 class _Builder:
@@ -52,7 +68,9 @@ class _Builder:
         """The mean of the nearest neighbours, and all the neighbours less that mean."""
         values = [self.where.take(image, offset) for offset in offsets]
         mean = _mean(values[: self.near]) if self.near else np.zeros(self.where.count)
-        return mean, [value - mean for value in values]
+        for value in values:
+            value -= mean
+        return mean, values
 
     def add_own(self, own: Channel) -> None:
         where, near = self.where, self.near
@@ -92,10 +110,10 @@ class _Builder:
         weights = [1 / (noise + (value - detail) * (value - detail)) for value in values]
         weights[: self.near] = [3 * weight for weight in weights[: self.near]]
         total = _mean(weights)
-        like_own = _mean([w * x for w, x in zip(weights, own, strict=True)]) / total
-        like = _mean([w * g for w, g in zip(weights, values, strict=True)]) / total
-        power = _mean([g * g for g in values]) + noise / 4
-        slope = _mean([g * x for g, x in zip(values, own, strict=True)]) / power
+        like_own = _mean_product(weights, own) / total
+        like = _mean_product(weights, values) / total
+        power = _mean_product(values, values) + noise / 4
+        slope = _mean_product(values, own) / power
         self.first += [like_own, like, slope * (detail - like), slope * detail]
         self.slope = slope
         left = [x - slope * g for x, g in zip(own, values, strict=True)]

@@ -52,8 +52,15 @@ class Intervals:
         return (np.abs(lower) + 2.0**-50) / (np.abs(upper) + 2.0**-50)
 
     def learn(self, bits: Bits) -> None:
-        ones = bits.view(bool)
-        self._low = np.where(ones, self._middle, self._low)
-        self._high = np.where(ones, self._high, self._middle)
+        if bits.shape != self.levels.shape:
+            raise ValueError("each sample needs one bit")
+        _halve(bits, self._low, self._middle, self._high)
         self.levels += bits * np.uint64(self._half)
         self._half >>= 1
+
+
+@kernel
+def _halve(bits: Bits, low: Floats, middle: Floats, high: Floats) -> None:
+    for i in range(len(bits)):
+        a, b, c = low[i], middle[i], high[i]
+        low[i], high[i] = (b, c) if bits[i] else (a, b)
