@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from . import gf2
-from .decoding import MAX_ITERATIONS, Decoded, in_slices, propagate
+from .decoding import MAX_GUESSES, MAX_ITERATIONS, Decoded, in_slices, propagate
 from .support import validate
 from .support.jit import kernel
 from .support.validate import Bits, Floats, Integers, Matrix
@@ -149,6 +149,7 @@ class Code:
         llr: ArrayLike | None = None,
         max_iterations: int = MAX_ITERATIONS,
         threads: int | None = None,
+        guesses: int = 0,
     ) -> Decoded:
         """Recover x from the first m bits of its codeword, (frames, m), and its LLRs, (frames, n).
 
@@ -157,10 +158,11 @@ class Code:
         """
         word = self._check_prefix(prefix)
         max_iterations = validate.integer("max_iterations", max_iterations)
+        guesses = validate.integer("guesses", guesses, 0, MAX_GUESSES)
         if llr is None:
             llr = np.broadcast_to(0.0, (*word.shape[:-1], self.n))
         return in_slices(
-            lambda part, beliefs: decode_prefix(self, part, beliefs, max_iterations),
+            lambda part, beliefs: decode_prefix(self, part, beliefs, max_iterations, None, guesses),
             word,
             llr,
             self.n,
@@ -169,10 +171,13 @@ class Code:
 
     @cached_property
     def _solver(self) -> gf2.Solver | None:
-        """The factored whole word, if it determines x."""
+        """The factored whole word, if it is known to determine x."""
         if self.length < self.n:
             return None
-        solver = gf2.Solver(self.matrix(self.length))
+        try:
+            solver = gf2.Solver(self.matrix(self.length))
+        except gf2.TooDense:
+            return None
         return solver if solver.rank == self.n else None
 
     @cached_property
@@ -224,7 +229,12 @@ def determines_source(code: Code) -> bool:
 
 
 def decode_prefix(
-    code: Code, prefix: Bits, llr: Floats, max_iterations: int, patience: int | None = None
+    code: Code,
+    prefix: Bits,
+    llr: Floats,
+    max_iterations: int,
+    patience: int | None = None,
+    guesses: int = 0,
 ) -> Decoded:
     """`Code.decode` for a batch that is checked already, on this thread."""
     m = prefix.shape[1]
@@ -235,7 +245,8 @@ def decode_prefix(
         llr = llr.copy()
         _pin(llr, code._reveals, np.ascontiguousarray(revealed))
     rung = code._rung(m)
-    return propagate(rung.checks, code._syndromes(prefix, rung), llr, max_iterations, patience)
+    syndromes = code._syndromes(prefix, rung)
+    return propagate(rung.checks, syndromes, llr, max_iterations, patience, guesses)
 
 
 @kernel

@@ -12,6 +12,16 @@ from .support.validate import Bits, Integers, Matrix
 Words = NDArray[np.uint64]
 Indices = NDArray[np.int32]
 
+MAX_BYTES = 2**31  # of the table from which the dense core is made
+
+
+class TooDense(ValueError):
+    """Peeling leaves more than elimination can take. `aside` lists the columns that it needs."""
+
+    def __init__(self, shape: tuple[int, int], aside: Integers) -> None:
+        super().__init__(f"solving {shape[0]} checks on {shape[1]} bits would take over 2 GiB")
+        self.aside = aside
+
 
 def product(left: Matrix, right: Matrix) -> Matrix:
     """A matrix product modulo 2."""
@@ -50,6 +60,10 @@ class Solver:
             raise ValueError(f"preference must list each of the {n} columns once")
         self._pivots, aside = _peel(H.indptr, H.indices, by_column.indptr, by_column.indices, order)
         self._leftover = np.setdiff1d(np.arange(m), self._pivots[:, 0])
+        if not len(aside):  # no core: the rows that are left have nothing to solve
+            self._leftover = self._leftover[:0]
+        if n * len(self._leftover) > 8 * MAX_BYTES:
+            raise TooDense(H.shape, aside)
         influence = _influence(H.indptr, H.indices, n, self._pivots, self._leftover)
         self._core, self._leads, self._basis = _eliminate(influence, aside, len(self._leftover))
         self.rank: int = len(self._pivots) + len(self._core)

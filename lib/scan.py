@@ -38,6 +38,7 @@ def shortest_prefixes(
     starts: Floats,
     max_iterations: int,
     exhaustive: bool = False,
+    guesses: int = 0,
 ) -> Integers:
     """The shortest of `lengths`, from each frame's start on, that decodes to x; 0 if none does.
 
@@ -45,25 +46,27 @@ def shortest_prefixes(
     full decoder at every length on the way up. The quick one goes up in strides and leaves a
     length as soon as the decoder stalls; it then walks back down with more patience, until a
     whole window of lengths has failed. Every attempt starts afresh, so in both cases
-    `code.decode` succeeds at the length found.
+    `code.decode` succeeds at the length found. Guesses are dear, and wait for the way down.
     """
     word, found = code.encode(x), np.zeros(len(x), np.int64)
     longest = lengths[-1]
 
-    def attempt(m: int, wanted: NDArray[np.bool_], patience: int | None = None) -> None:
+    def attempt(m: int, wanted: NDArray[np.bool_], patience: int | None, guesses: int = 0) -> None:
         """Decode the `wanted` frames from m bits, and note m for those that come out right."""
         if m != longest:
             wanted = wanted & (starts <= m)
         frames = np.flatnonzero(wanted)
         if len(frames):
-            decoded = decode_prefix(code, word[frames, :m], llr[frames], max_iterations, patience)
+            decoded = decode_prefix(
+                code, word[frames, :m], llr[frames], max_iterations, patience, guesses
+            )
             converged = frames[decoded.converged]
             right = (decoded.bits[decoded.converged] == x[converged]).all(axis=1)
             found[converged[right]] = m
 
     if exhaustive:
         for m in lengths:
-            attempt(m, found == 0)
+            attempt(m, found == 0, None, guesses)
         return found
 
     # The lengths between sure failure and sure success span a number of bits that grows as √n.
@@ -71,10 +74,10 @@ def shortest_prefixes(
     stride = max(1, round(STRIDE * math.sqrt(code.n) / step))
     for m in lengths[:-1:stride]:
         attempt(m, found == 0, PATIENCE)
-    attempt(longest, found == 0)
+    attempt(longest, found == 0, None, guesses)
 
     window = max(step, WINDOW * code.n**0.25)
     for m in reversed(lengths):
         just_above = (m < found) & (found <= m + window)
-        attempt(m, just_above, LONG_PATIENCE)
+        attempt(m, just_above, None if guesses else LONG_PATIENCE, guesses)
     return found

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from . import scan
 from .channels import Channel
 from .code import Code, check_length, decode_prefix
-from .decoding import MAX_ITERATIONS
+from .decoding import MAX_GUESSES, MAX_ITERATIONS
 from .intervals import proportion_interval
 from .support import parallel, validate
 from .support.validate import Bits, Floats, Integers
@@ -93,6 +93,7 @@ def minimum_rates(
     step: int = 1,
     exhaustive: bool = False,
     max_iterations: int = MAX_ITERATIONS,
+    guesses: int = 0,
     threads: int | None = None,
     executor: Executor | None = None,
 ) -> Floats:
@@ -111,7 +112,10 @@ def minimum_rates(
     """
     step = validate.integer("step", step, 1)
     max_iterations = validate.integer("max_iterations", max_iterations)
-    task = partial(_scan, code, channel, validate.seed(seed), step, max_iterations, exhaustive)
+    guesses = validate.integer("guesses", guesses, 0, MAX_GUESSES)
+    task = partial(
+        _scan, code, channel, validate.seed(seed), step, max_iterations, exhaustive, guesses
+    )
     lengths = _spread(task, code, channel, frames, threads, executor)
     return np.where(lengths > 0, lengths / code.n, np.inf)
 
@@ -124,6 +128,7 @@ def error_rates(
     seed: int = 0,
     *,
     max_iterations: int = MAX_ITERATIONS,
+    guesses: int = 0,
     threads: int | None = None,
     executor: Executor | None = None,
 ) -> ErrorRates:
@@ -134,7 +139,8 @@ def error_rates(
     0.0
     """
     max_iterations = validate.integer("max_iterations", max_iterations)
-    task = partial(_count, code, channel, validate.seed(seed), length, max_iterations)
+    guesses = validate.integer("guesses", guesses, 0, MAX_GUESSES)
+    task = partial(_count, code, channel, validate.seed(seed), length, max_iterations, guesses)
     errors, converged = _spread(task, code, channel, frames, threads, executor).T
     return ErrorRates(code.n, errors, converged.astype(bool))
 
@@ -146,20 +152,29 @@ def _scan(
     step: int,
     max_iterations: int,
     exhaustive: bool,
+    guesses: int,
     frames: range,
 ) -> Integers:
     x, llr = draw(channel, code.n, frames, seed)
     lengths = [*range(code.min_length, code.length, step), code.length]
     starts = scan.hopeless_below(x, llr)
-    return scan.shortest_prefixes(code, x, llr, lengths, starts, max_iterations, exhaustive)
+    return scan.shortest_prefixes(
+        code, x, llr, lengths, starts, max_iterations, exhaustive, guesses
+    )
 
 
 def _count(
-    code: Code, channel: Channel, seed: int, length: int, max_iterations: int, frames: range
+    code: Code,
+    channel: Channel,
+    seed: int,
+    length: int,
+    max_iterations: int,
+    guesses: int,
+    frames: range,
 ) -> Integers:
     check_length(code, length)
     x, llr = draw(channel, code.n, frames, seed)
-    out = decode_prefix(code, code.encode(x)[:, :length], llr, max_iterations)
+    out = decode_prefix(code, code.encode(x)[:, :length], llr, max_iterations, None, guesses)
     return np.column_stack([np.count_nonzero(out.bits != x, axis=1), out.converged])
 
 
@@ -177,7 +192,7 @@ def _spread(
         raise TypeError(f"channel must be a model such as BSC(0.03), not {channel!r}")
     frames, workers = validate.integer("frames", frames, 1), parallel.count(threads)
     share = -(-frames // (workers if executor is None else 16))
-    size = max(16, min(share, max(64, TASK_BITS // code.n)))
+    size = max(16, min(share, max(64 if code.n <= 2**17 else 16, TASK_BITS // code.n)))
     parts = [range(start, min(start + size, frames)) for start in range(0, frames, size)]
     if executor is None:
         return np.concatenate(parallel.each(task, parts, workers))

@@ -12,6 +12,8 @@ from .messages import tell
 if TYPE_CHECKING:
     from ..code import Code
 
+FER = 1e-3
+
 
 def _design(args: argparse.Namespace) -> None:
     from ..design import design_code
@@ -30,6 +32,7 @@ def _design(args: argparse.Namespace) -> None:
         minutes=args.minutes,
         seed=args.seed,
         checkpoint=checkpoint,
+        fer=args.fer,
         progress=sys.stderr.isatty(),
     )
     save_code(code, args.out, overwrite=args.force)
@@ -48,13 +51,35 @@ def _info(args: argparse.Namespace) -> None:
     from ..formats.describe import describe
     from ..formats.loading import read_code
 
+    if args.entropy is None and args.fer is not None:
+        raise ValueError("--fer needs --entropy, the H(X|Y) to be met")
     path = locate(args.code)
     with files.readable(path) as file:  # a pipe can be read only once
         if is_codeword(file):
+            if args.entropy is not None:
+                raise ValueError(f"--entropy needs a code, but {path} is a codeword")
             print(describe_codeword(file, str(path)))
             return
         code = read_code(file.read_bytes(), path, args.transpose, args.lifting, args.format)
-    print(describe(code))
+    if args.entropy is None:
+        print(describe(code))
+    else:
+        print(_rate_to_take(code, args.entropy, FER if args.fer is None else args.fer))
+
+
+def _rate_to_take(code: "Code", entropy: float, fer: float) -> str:
+    from ..channels import BSC
+    from ..design.fixed import fixed_length
+
+    channel = BSC.from_entropy(entropy)
+    length, result = fixed_length(code, channel, fer)
+    low, high = result.fer_interval
+    return (
+        f"Take rate {length / code.n:.4f}: {length} bits of each {code.n}.\n"
+        f"On a BSC with H = {entropy:g} (p = {channel.p:.4f}), {round(result.fer * result.frames)} "
+        f"of {result.frames} fresh frames failed there: a frame error rate of {low:.1e} to "
+        f"{high:.1e}, with 95% confidence (seeds from 0 on)."
+    )
 
 
 def _convert(args: argparse.Namespace) -> None:
@@ -127,6 +152,9 @@ def _add_design(commands: Any) -> None:
     design.add_argument(
         "-o", "--out", type=Path, required=True, metavar="FILE", help="an .npz file"
     )
+    design.add_argument(
+        "--fer", type=float, help="aim at a fixed rate with this frame error rate, not at the mean"
+    )
     design.add_argument("--minutes", type=float, default=5, help="the time budget (default: 5)")
     design.add_argument("--seed", type=int, default=0, help="(default: 0)")
     design.add_argument("--force", action="store_true", help="replace an existing file")
@@ -139,6 +167,8 @@ def _add_info(commands: Any) -> None:
     info.add_argument(
         "code", metavar="CODE", help="a shipped name, a code file, an .swc file, or -"
     )
+    info.add_argument("--entropy", type=float, metavar="H", help="tell the fixed rate to take at H")
+    info.add_argument("--fer", type=float, help=f"the frame error rate to allow (default: {FER:g})")
     options.add_matrix_options(info)
     info.set_defaults(run=_info)
 

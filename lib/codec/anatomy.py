@@ -43,6 +43,7 @@ def anatomy(source: PathLike, side: PathLike | None = None) -> Anatomy:
 def _add(found: Anatomy, part: geometry.Tile, volume: geometry.Volume, y: Side | None) -> None:
     record, levels = tile.encode(part, [volume[c][part.at] for c in part.channels])
     model, total = Model(part, y, None), np.prod(volume.shape)
+    model.watch = lambda match: np.copyto(found.motion[part.at], match.best(part.shape))
     for number, where in enumerate(reversed(geometry.passes(*part.shape))):
         found.order[part.at][where.at] = number
 
@@ -52,7 +53,5 @@ def _add(found: Anatomy, part: geometry.Tile, volume: geometry.Volume, y: Side |
         length, _ = Ladder.of(cost.size).shortest(block.bits, block.ratios, surprises.sum())
         found.entropy[block.plane] += surprises.sum() / total
         found.sent[block.plane] += sizes(np.array(cost.size), np.array(length)) / total
-    if model.early_match is not None:
-        found.motion[part.at] = model.early_match.best(part.shape)
-    elif model.shifts:
+    if len(model.shifts) == 1:
         found.motion[part.at] = model.shifts[0]

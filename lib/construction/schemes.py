@@ -34,7 +34,7 @@ def build_code(
 ) -> Code:
     """Lift a protograph by PEG, and give the mother a ladder from `min_length` to a whole word.
 
-    The block length is `lifting` times the protograph's columns, at most 131,072. For one seed,
+    The block length is `lifting` times the protograph's columns, at most 2²⁰. For one seed,
     all schemes share the mother and the revealed bits, and differ in their merges:
 
     - `"proto-circle"`: the paper's, with K = `candidates` and the best of `repeats` runs;
@@ -93,9 +93,13 @@ def reveal_order(mother: Matrix) -> Integers:
     """The bits that complete the mother's checks to a whole word, heaviest columns first.
 
     A bit that the checks and the earlier ones already determine is skipped, so the whole word has
-    n bits, and one more for each dependent row of the mother.
+    n bits, and one more for each dependent row of the mother. A very long mother may be too
+    dense to tell. Then all bits that peeling needs are revealed, and the word is longer than n.
     """
-    return gf2.Solver(mother).free
+    try:
+        return gf2.Solver(mother).free
+    except gf2.TooDense as error:
+        return error.aside
 
 
 def _checked_chain(chain: ArrayLike, types: int) -> list[Merge]:

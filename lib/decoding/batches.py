@@ -12,11 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 from ..support import parallel, validate
 from ..support.ieee import standard_mode
 from ..support.validate import Bits, Floats, Integers, Matrix
+from . import waves
+from .guessing import guess
 from .kernel import decode_frames
 from .lone import decode_each
 from .simd import LANES
 
 MAX_ITERATIONS = 100
+MAX_GUESSES = 16
 FEW = 2  # frames that are quicker one by one than in the lanes
 
 
@@ -39,6 +42,7 @@ def decode(
     llr: ArrayLike,
     max_iterations: int = MAX_ITERATIONS,
     threads: int | None = None,
+    guesses: int = 0,
 ) -> Decoded:
     """Find x with Hx = syndrome, by layered sum-product.
 
@@ -47,6 +51,9 @@ def decode(
     ±inf a known bit, and finite values are cut at ±16. A frame's result does not depend on its
     batch, on `threads` (by default, all cores) or on the CPU.
 
+    With `guesses`, a frame on which BP fails is tried again with so many doubtful bits set both
+    ways, and gets the likeliest word that meets its syndrome. Each guess past 4 doubles that work.
+
     >>> decode([[1, 1, 0], [0, 1, 1]], [1, 1], [2.0, 2.0, 2.0]).bits
     array([0, 1, 0], dtype=uint8)
     """
@@ -54,8 +61,9 @@ def decode(
     known = validate.bits("syndromes", syndromes)
     validate.frames("syndromes", known, checks.shape[0])
     max_iterations = validate.integer("max_iterations", max_iterations)
+    guesses = validate.integer("guesses", guesses, 0, MAX_GUESSES)
     return in_slices(
-        lambda part, beliefs: propagate(checks, part, beliefs, max_iterations),
+        lambda part, beliefs: propagate(checks, part, beliefs, max_iterations, guesses=guesses),
         known,
         llr,
         checks.shape[1],
@@ -64,24 +72,29 @@ def decode(
 
 
 def propagate(
-    checks: Matrix, syndromes: Bits, llr: Floats, max_iterations: int, patience: int | None = None
+    checks: Matrix,
+    syndromes: Bits,
+    llr: Floats,
+    max_iterations: int,
+    patience: int | None = None,
+    guesses: int = 0,
 ) -> Decoded:
     """Run the kernel on this thread. The caller has validated every argument."""
     frames = len(llr)
     out = Decoded(np.empty(llr.shape, np.uint8), np.empty(frames, bool), np.empty(frames, np.int64))
-    run = decode_each if frames <= FEW else decode_frames
+    graph = checks.indptr.view(np.uint32), checks.indices.view(np.uint32)
+    limits = max_iterations, max_iterations if patience is None else patience
+    results = out.bits, out.converged, out.iterations
     with standard_mode():
-        run(
-            checks.indptr.view(np.uint32),
-            checks.indices.view(np.uint32),
-            syndromes,
-            llr,
-            max_iterations,
-            max_iterations if patience is None else patience,
-            out.bits,
-            out.converged,
-            out.iterations,
-        )
+        if (plan := waves.plan(checks, frames)) is not None:
+            waves.decode_each(plan, *graph, syndromes, llr, *limits, *results)
+        else:
+            run = decode_each if frames <= FEW else decode_frames
+            run(*graph, syndromes, llr, *limits, *results)
+        for frame in np.flatnonzero(~out.converged) if guesses and max_iterations else ():
+            met, passes = guess(*graph, syndromes[frame], llr[frame], guesses, out.bits[frame])
+            out.converged[frame] = met
+            out.iterations[frame] += passes
     return out
 
 
@@ -133,8 +146,8 @@ def looks_like_bits(llr: NDArray[Any]) -> bool:
 
 def _slices(frames: int, n: int, threads: int) -> list[slice]:
     """A slice a thread, but so small that copies are cheap and Ctrl-C is heard between them."""
-    largest = max(2**22 // n, 16 * LANES)
-    size = max(LANES, min(math.ceil(frames / threads), largest))
+    largest = max(2**22 // n, min(16 * LANES, 2**24 // n))
+    size = max(LANES if n < waves.SHORTEST else 1, min(math.ceil(frames / threads), largest))
     return [slice(start, start + size) for start in range(0, max(frames, 1), size)]
 
 

@@ -25,7 +25,7 @@ AHEAD = 24  # edges between a prefetch and its use
 
 
 @kernel
-def _aligned(rows: int) -> Singles:
+def aligned(rows: int) -> Singles:
     """Zeros, with each row of LANES floats in one cache line."""
     spare = np.zeros((rows + 1) * LANES, np.float32)
     skip = wide(-wide(spare.ctypes.data) % 64) // 4
@@ -33,7 +33,7 @@ def _aligned(rows: int) -> Singles:
 
 
 @kernel
-def _iterate(
+def iterate(
     indptr: Indices,
     indices: Indices,
     parities: Masks,
@@ -74,7 +74,9 @@ def _iterate(
 
 
 @kernel
-def _failing(indptr: Indices, indices: Indices, parities: Masks, hard: Masks, lanes: int) -> int:
+def failing_lanes(
+    indptr: Indices, indices: Indices, parities: Masks, hard: Masks, lanes: int
+) -> int:
     """Which of `lanes` hold a word that fails some check."""
     failing = 0
     for check in range(len(indptr) - 1):
@@ -115,8 +117,8 @@ def decode_frames(
     """
     frames, n = llr.shape
     m = len(indptr) - 1
-    totals, messages = _aligned(n), _aligned(len(indices))
-    scratch, doubt = _aligned(2 * largest_degree(indptr)), _aligned(1)
+    totals, messages = aligned(n), aligned(len(indices))
+    scratch, doubt = aligned(2 * largest_degree(indptr)), aligned(1)
     parities, hard = np.zeros(m, np.uint16), np.zeros(n, np.uint16)
     ratios = np.empty(n, np.float32)
     frame_in = np.zeros(LANES, np.int64)
@@ -142,10 +144,10 @@ def decode_frames(
                 fresh |= bit
         if not busy:
             return
-        _iterate(indptr, indices, parities, fresh, totals, messages, scratch, doubt)
+        iterate(indptr, indices, parities, fresh, totals, messages, scratch, doubt)
         for j in range(n):
             hard[j] = less(load(totals, j), splat(1.0))
-        failing = _failing(indptr, indices, parities, hard, busy)
+        failing = failing_lanes(indptr, indices, parities, hard, busy)
         for lane in range(LANES):
             if not busy >> lane & 1:
                 continue

@@ -35,6 +35,7 @@ class Guards:
     max_degree: int  # heavy columns crowd the few checks of a low rate with short cycles
     max_twos: int  # columns of degree 2 form light codewords once they outnumber the checks
     edge_price: float = 0.0  # in bits of gap for each edge of the mean column, as edges make cycles
+    crowd_price: float = 0.0  # the same for each unit of `crowding`, which makes error floors
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,8 @@ def anneal(
         types[edge % rows, edge // FIRST_DEGREE] += 1
     # A balanced tree: a type's parent is its number without the highest binary 1.
     parent = np.array([0] + [k - 2 ** (k.bit_length() - 1) for k in range(1, rows)])
-    limits = (guards.iterations, guards.max_degree, guards.max_twos, float(guards.edge_price))
+    prices = float(guards.edge_price), float(guards.crowd_price)
+    limits = (guards.iterations, guards.max_degree, guards.max_twos, *prices)
     borne = np.zeros(rows + 1)
     temperatures = np.geomspace(HOT, COLD, max(steps, 1))
     for start in range(0, len(temperatures), SLICE):
@@ -159,6 +161,35 @@ def _daughters(types: Integers, parent: Integers) -> Integers:
 
 
 @kernel
+def crowding(types: Integers) -> float:
+    """How much faster paths through light bits multiply than if they were spread evenly, in nats.
+
+    A bit of degree d weighs 1 / (d − 1)³. If light bits crowd into a few check types, they form a
+    small dense code of their own there, whose short cycles trap BP at any length.
+    """
+    rows, columns = types.shape
+    steps = np.zeros((rows, rows))  # from one check type to another
+    for column in range(columns):
+        weight = 1 / max(types[:, column].sum() - 1, 1) ** 3
+        for a in range(rows):
+            for b in range(rows if types[a, column] else 0):
+                steps[a, b] += weight * types[a, column] * (types[b, column] - (a == b))
+    paths, growth = np.ones(rows), 1.0
+    for _ in range(12):  # towards the largest eigenvalue; adding `paths` stops it from swinging
+        longer = (steps * paths).sum(axis=1) + paths
+        growth, paths = longer.sum() / paths.sum(), longer
+    return float(np.log(max(growth - 1, 1e-9) * rows / max(steps.sum(), 1e-9)))
+
+
+@kernel
+def _crowding(daughters: Integers, anchors: Integers) -> float:
+    total = 0.0
+    for k in anchors:
+        total += crowding(daughters[k, :k])
+    return total / len(anchors)
+
+
+@kernel
 def _differing(a: Integers, b: Integers, anchors: Integers) -> Integers:
     differs = np.zeros(len(anchors), np.bool_)
     for i, k in enumerate(anchors):
@@ -172,14 +203,14 @@ def _anneal(
     parent: Integers,
     borne: Floats,
     entropies: Floats,
-    limits: tuple[int, int, int, float],
+    limits: tuple[int, int, int, float, float],
     temperatures: Floats,
     table: Floats,
     state: Stream,
 ) -> float:
     """A step for each temperature, in place. Returns the mean gap at the end."""
     rows, columns = types.shape
-    iterations, max_degree, max_twos, price = limits
+    iterations, max_degree, max_twos, price, crowd_price = limits
     anchors = np.arange(min(rows, max(1, int(entropies[0] * columns))), rows + 1)
     current = _daughters(types, parent)
     for k in anchors:
@@ -197,6 +228,8 @@ def _anneal(
         bar = gap - temperature * np.log(uniform)
         bar -= price * (new_types.sum() - types.sum()) / columns
         trial, guess = _daughters(new_types, new_parent), borne.copy()
+        if crowd_price:
+            bar -= crowd_price * (_crowding(trial, anchors) - _crowding(current, anchors))
         changed = _differing(current, trial, anchors)
         # One run at each incumbent threshold rejects most candidates without a root search.
         for k in changed:

@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
+from ..channels import BSC, binary_entropy
 from ..code import Code
 from ..construction import lift, reveal_order
 from ..construction.proto_circle import proto_circle
 from ..construction.stream import below, stream
-from ..support.validate import Matrix
+from ..protographs import screen
+from ..support.validate import Floats, Matrix
 from .anneal import Guards, anneal
 
 Recipe = dict[str, Any]
+LONG = 2**15  # bits, above which a code comes near enough to its threshold to show a flattering one
 LOWEST = 128  # a ladder goes down to n / LOWEST bits
 
 
@@ -25,6 +29,7 @@ class Protographs:
     n: int
     low: float
     high: float
+    fer: float | None = None  # to be met at a fixed rate; without it, the mean rate counts
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -63,9 +68,28 @@ class Protographs:
         # Frames vary in their own entropy, and a short one acts as if the channel were worse.
         spread = 0.8 / math.sqrt(self.n)
         entropies = np.linspace(self.low - spread, self.high + 4 * spread, 64).clip(0.01, 0.95)
+        if self.fer is not None:
+            entropies = self._unlucky(self.fer)
+            guards = replace(
+                guards,
+                iterations=round(0.7 * guards.iterations),
+                max_degree=max(4, round(0.85 * guards.max_degree)),
+                max_twos=below(state, guards.max_twos + 2),
+                edge_price=guards.edge_price / 2,
+                crowd_price=around(0.07 * (1024 / self.n) ** 0.5),
+            )
+        elif self.n > LONG:
+            guards = replace(guards, crowd_price=around(0.008))
         steps = math.ceil(seconds / self.step_cost)
-        found = anneal(self.shape, entropies, guards, steps, seed, stop)
+        table = screen.tables(cautious=self.fer is not None or self.n > LONG)
+        found = anneal(self.shape, entropies, guards, steps, seed, stop, table)
         return {"scheme": "weighted", "seed": seed, "guards": asdict(guards)} | asdict(found)
+
+    def _unlucky(self, fer: float) -> Floats:
+        """The entropies of the frames that a fixed rate must just bear."""
+        p = np.array([BSC.from_entropy(h).p for h in np.linspace(self.low, self.high, 64)])
+        worst = p + NormalDist().inv_cdf(1 - fer) * np.sqrt(p * (1 - p) / self.n)
+        return np.clip([binary_entropy(value) for value in worst.clip(0, 0.5)], 0.01, 0.95)
 
     def build(self, recipe: Recipe) -> Code:
         """For any n: lift a little too far, drop the surplus bits, and merge surplus checks."""

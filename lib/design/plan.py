@@ -7,9 +7,12 @@ from dataclasses import dataclass
 
 PACE = 1.3  # seconds of one core's work planned for each second of the budget
 FRAME_COST = 1.3e-6  # seconds to scan a frame, for each of its bits
+FIXED_COST = 1e-7  # and to decode it at a fixed rate
 IDLE = 40  # the frames' worth of vector lanes that a scan leaves idle
 POINTS = 9  # entropies at which a candidate is tried
+FIXED_POINTS = 3
 FAIR_TRIAL = 24  # frames a point that a further round must leave to each candidate
+FIXED_TRIAL = 4000
 MIN_FRAMES = 4
 MAX_ROUNDS = 6
 PROPOSALS_END, FIRST_ROUND_LEAD = 0.6, 0.3  # shares of the budget
@@ -23,6 +26,12 @@ class Plan:
     n: int
     minutes: float
     seed: int
+    fixed: bool = False  # whether the aim is an error rate at a fixed length
+
+    @property
+    def points(self) -> int:
+        """A rare failure needs many frames at each entropy."""
+        return FIXED_POINTS if self.fixed else POINTS
 
     @property
     def half(self) -> float:
@@ -32,6 +41,8 @@ class Plan:
     @property
     def rounds(self) -> int:
         one_candidate = POINTS * (FAIR_TRIAL + IDLE) * FRAME_COST * self.n
+        if self.fixed:
+            one_candidate = self.points * FIXED_TRIAL * FIXED_COST * self.n
         affordable = [r for r in range(1, MAX_ROUNDS + 1) if r * 2**r * one_candidate <= self.half]
         return max(affordable, default=1)
 
@@ -41,9 +52,11 @@ class Plan:
 
     def trial_seconds(self, stage: int) -> float:
         """For one candidate at one entropy."""
-        return self.half / self.rounds / self.candidates(stage) / POINTS
+        return self.half / self.rounds / self.candidates(stage) / self.points
 
     def frames(self, stage: int) -> int:
+        if self.fixed:
+            return max(MIN_FRAMES, round(self.trial_seconds(stage) / (FIXED_COST * self.n)))
         return max(MIN_FRAMES, round(self.trial_seconds(stage) / (FRAME_COST * self.n)) - IDLE)
 
     def end(self, stage: int) -> float:

@@ -18,6 +18,7 @@ from ..support.files import PathLike
 from .candidates import Mother, Protographs, Recipe
 from .checkpoint import Checkpoint
 from .clock import Clock
+from .fixed import check_fer, needed_lengths
 from .plan import POINTS, PROPOSALS_END, Plan
 
 MIN_LENGTH = 64
@@ -33,9 +34,11 @@ def design_code(
     seed: int = 0,
     checkpoint: PathLike | None = None,
     progress: bool = False,
+    fer: float | None = None,
 ) -> Code:
     """Search for a ladder of this `length` with a low mean rate for H(X|Y) in the range `entropy`.
 
+    With `fer`, the aim is instead a low fixed rate at which so few frames fail.
     Give a `mother` matrix in place of the length to keep it, and choose its merges only.
     Finished tasks go into the file `checkpoint`, from which the same call resumes. When the
     `minutes` run out, the best code so far is returned, with `info["design"]["complete"]` false.
@@ -44,12 +47,14 @@ def design_code(
     minutes = validate.real("minutes", minutes, 0.01, 10_000)
     seed = validate.integer("seed", seed)
     request: dict[str, Any] = {"entropy": [low, high], "minutes": minutes, "seed": seed}
+    if fer is not None:
+        request["fer"] = check_fer(fer)
     family: Mother | Protographs
     if (length is None) == (mother is None):
         raise ValueError("give either a length or a mother")
     if mother is None:
         n = validate.integer("length", length, MIN_LENGTH, validate.MAX_LENGTH)
-        family = Protographs(n, low, high)
+        family = Protographs(n, low, high, fer)
     else:
         given = Code(mother)
         if given.length > given.n:
@@ -58,13 +63,14 @@ def design_code(
     request["length"] = n
     log = Checkpoint(None if checkpoint is None else Path(checkpoint), request)
 
-    plan = Plan(n, minutes, seed)
+    plan = Plan(n, minutes, seed, fixed=fer is not None)
     with tqdm(total=2 * plan.half, disable=not progress, leave=False, bar_format=BAR) as bar:
         # This also compiles the kernels, before the clock starts.
         fallback = family.recipe(plan.recipe_seed(0), 0.01, lambda: False)
         clock = Clock(log, bar, minutes)
         recipes = _propose(family, plan, clock) or {0: fallback}
-        best = _race(family, recipes, np.linspace(low, high, POINTS).tolist(), plan, clock)
+        entropies = np.linspace(low, high, plan.points).tolist()
+        best = _race(family, recipes, entropies, fer, plan, clock)
     best.info["design"] = request | {"complete": clock.complete}
     return best
 
@@ -92,6 +98,7 @@ def _race(
     family: Mother | Protographs,
     recipes: dict[int, Recipe],
     entropies: list[float],
+    fer: float | None,
     plan: Plan,
     clock: Clock,
 ) -> Code:
@@ -103,19 +110,31 @@ def _race(
 
     def gap(k: int, stage: int, point: int) -> float:
         seed = plan.frame_seed(stage, point)
+        if fer is not None:
+            return _fixed_gap(code(k), entropies[point], fer, plan.frames(stage), seed, clock.over)
         return _mean_gap(code(k), entropies[point], plan.frames(stage), seed, clock.over)
 
     pool, totals = list(recipes), dict.fromkeys(recipes, 0.0)
     for stage in range(plan.rounds):
-        names = {(k, point): f"gap {k} {stage} {point}" for point in range(POINTS) for k in pool}
+        names = {
+            (k, point): f"gap {k} {stage} {point}" for point in range(plan.points) for k in pool
+        }
         tasks = {name: partial(gap, k, stage, point) for (k, point), name in names.items()}
         clock.run(tasks, plan.trial_seconds(stage), plan.end(stage))
-        for point in range(POINTS):
+        for point in range(plan.points):
             if all(names[k, point] in clock.log.done for k in pool):  # counts for all or for none
                 for k in pool:
                     totals[k] += plan.frames(stage) * clock.log.done[names[k, point]]
         pool = sorted(pool, key=totals.__getitem__)[: plan.candidates(stage + 1)]
     return code(pool[0])
+
+
+def _fixed_gap(
+    code: Code, entropy: float, fer: float, frames: int, seed: int, stop: Callable[[], bool]
+) -> float:
+    """The mean rate of the worst frames, less the entropy. It is steadier than one quantile."""
+    needed = needed_lengths(code, BSC.from_entropy(entropy), fer, frames, seed, 1, stop)
+    return float(needed[: max(3, round(2 * fer * frames))].mean() / code.n - entropy)
 
 
 def _mean_gap(

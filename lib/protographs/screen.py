@@ -21,6 +21,7 @@ FINE, LOWEST, HIGHEST = 4, -24, 7
 SHIFT = 52 - FINE  # the bits of a mantissa that lie between two entries
 FIRST = (1023 + LOWEST) << FINE  # the leading bits of 2^LOWEST, whose entry is the first
 ENTROPIES = 200  # steps between the rows of the tables; the last row serves the checks
+CAUTION = 0.3
 TARGET = 1e-4  # the mean of 1 − D at which a block of a few thousand bits is nearly always right
 OVERRUN = 1.5  # a run is given up after this many times the iterations allowed
 FAILED = 1 / OVERRUN - 1  # what such a run has to spare
@@ -32,8 +33,12 @@ NARROW = 1e-4  # as does a bracket of this width
 
 
 @cache
-def tables() -> Floats:
-    """For each entropy, −ln D of a bit against the mean LLR that it hears. Then the way back."""
+def tables(cautious: bool = False) -> Floats:
+    """For each entropy, −ln D of a bit against the mean LLR that it hears. Then the way back.
+
+    A long search finds protographs that D flatters, by up to 0.015 bit. Following mutual
+    information errs the other way, so the `cautious` tables lean towards that.
+    """
     octaves = 2.0 ** np.arange(LOWEST, HIGHEST + 1)
     grid = np.outer(octaves, 1 + np.arange(2**FINE) / 2**FINE).ravel()
     nodes = np.linspace(-9, 9, 121)
@@ -44,7 +49,19 @@ def tables() -> Floats:
         doubt = 2 * (1 - p) * p * (1 / (p + (1 - p) * odds) + 1 / (1 - p + p * odds))
         return -np.log1p(-(doubt @ weights))
 
-    rows = [weakness(BSC.from_entropy(h / ENTROPIES).p) for h in range(ENTROPIES + 1)]
+    def entropy(p: float) -> Floats:
+        prior = max(p, 1e-87) / (1 - p)
+        nats = (1 - p) * np.log1p(prior / odds) + p * np.log1p(1 / prior / odds)
+        return np.asarray(nats @ weights / np.log(2))
+
+    flips = [BSC.from_entropy(h / ENTROPIES).p for h in range(ENTROPIES + 1)]
+    rows = np.array([weakness(p) for p in flips])
+    if cautious:
+        # The reciprocal channel: the mean of a Gaussian LLR that tells what this bit lacks.
+        tells = np.maximum.accumulate(np.where(grid < 1e-4, grid / np.log(16), 1 - entropy(0.5)))
+        lacks = np.log([entropy(p) for p in flips])
+        reciprocal = np.exp(np.interp(lacks, np.log(tells), np.log(grid)))
+        rows = rows ** (1 - CAUTION) * reciprocal**CAUTION
     mean = np.exp(np.interp(np.log(grid), np.log(rows[-1][::-1]), np.log(grid[::-1])))
     return np.array([*rows, mean])
 

@@ -1,6 +1,8 @@
 """Rivals, and experiments that serve one chapter."""
 
 from .cascade import cascade
+from .nonbinary import FieldLadder, field_bp
+from .polar import Polar
 from .variants import Variant, rows_by_bit
 
-__all__ = ["cascade", "Variant", "rows_by_bit"]
+__all__ = ["cascade", "FieldLadder", "field_bp", "Polar", "Variant", "rows_by_bit"]

@@ -87,7 +87,7 @@ def test_a_given_mother_gets_a_ladder_and_info_describes_it(small_code, capsys):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ("--length 200000", "at most 131072"),
+        ("--length 2000000", "at most 1048576"),
         ("--length 10", "at least 64"),
         ("--length 100 --entropy 0.5 0.2", "LOW ≤ HIGH"),
         ("--length 100 --minutes nan", "minutes"),

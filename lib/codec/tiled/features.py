@@ -160,6 +160,10 @@ def features(
         builder.add_channel(channel, full=age == 0 or where.shape[0] > 1)
     if view is not None:
         builder.add_view(view, before)
-    linear = np.array([*builder.first, *builder.linear])
+    # Moved one by one, since two copies of them all would be most of a thread's memory.
+    builder.linear[:0], builder.first, builder.own = builder.first, [], []
+    linear = np.empty((len(builder.linear), where.count))
+    for row in linear[::-1]:
+        row[:] = builder.linear.pop()
     sizes = np.array(builder.sizes).reshape(-1, where.count)
     return Features(builder.base, builder.rough, linear, sizes)

@@ -3,7 +3,7 @@
 Its numbers come from a cut. A cutter, who has X, makes them up as it goes.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import astuple
 
 import numpy as np
@@ -38,7 +38,7 @@ class Model:
         self._before: Floats | None = None
         self.shifts: list[Offset] = []
         self.view: View | None = None
-        self.early_match: Match | None = None  # the last one within the first channel
+        self.watch: Callable[[Match], None] = lambda match: None  # sees the first channel's
 
     def begin(self, channel: int, span: Span, x: Floats | None = None) -> None:
         """A cutter gives the channel's levels."""
@@ -113,9 +113,10 @@ class Model:
         """Match again before the first two passes of each level."""
         row, column = where.phase
         if column:
-            self.early_match = match = Match(self.shifts, where.period if row else where.step)
+            match = Match(self.shifts, where.period if row else where.step)
             match.add(own.samples, self._known, y, self._top)
             self.view = match.view(y)
+            self.watch(match)
 
     def learn(self, where: Pass, levels: Floats, centres: Floats) -> None:
         assert self._own is not None

@@ -91,13 +91,13 @@ class Regression:
         """Near the greatest likelihood, by least squares with weights that are improved in turn."""
         features, trust = self._features, self._trust
         used = min(len(features.linear), 1 + len(x) // 4)  # few samples cannot tell many weights
-        both = np.vstack([features.linear[:used], x - features.base])
+        linear, target = features.linear[:used], x - features.base
         noise = _Noise(x[self._some], self._top)
         for last in (False, True):
-            chosen = both if last else both.take(self._some, axis=1)
-            factor = _cholesky(_gram(chosen, trust if last else trust[self._some]))
+            at = slice(None) if last else self._some
+            chosen = np.ascontiguousarray(linear[:, at])
             direct = np.zeros(len(features.linear))
-            direct[:used] = _backward(factor[:-1, :-1].copy(), factor[-1, :-1])
+            direct[:used] = _least_squares(chosen, target[at], trust[at])
             if not last:
                 centres = features.base + _combine(features.linear, direct)
                 trust = noise.trust(x, centres, self._sizes(centres)[0], self._some)
@@ -223,6 +223,20 @@ def _backward(factor: Floats, values: Floats) -> Floats:
             rest -= factor[j, k] * x[j]
         x[k] = rest / factor[k, k] if factor[k, k] > 0 else 0.0
     return x
+
+
+@kernel
+def _least_squares(features: Floats, target: Floats, weights: Floats) -> Floats:
+    factor, weighted = _cholesky(_gram(features, weights)), weights * target
+    forward = np.zeros(len(features))
+    for k in range(len(features)):
+        rest = 0.0
+        for i in range(len(target)):
+            rest += features[k, i] * weighted[i]
+        for j in range(k):
+            rest -= factor[k, j] * forward[j]
+        forward[k] = rest / factor[k, k] if factor[k, k] > 0 else 0.0
+    return _backward(factor, forward)
 
 
 @kernel
