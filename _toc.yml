@@ -18,6 +18,8 @@ parts:
       - file: chapters/09-joint-design
       - file: chapters/10-real-data
       - file: chapters/11-feedback
+      - file: chapters/12-short-blocks
+      - file: chapters/13-non-binary
   - caption: Reference
     chapters:
       - file: chapters/reference/codec

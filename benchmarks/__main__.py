@@ -9,6 +9,7 @@ BENCHMARKS = {
     "kernel": long_codes.kernel,
     "scan": long_codes.scan,
     "construction": long_codes.construction,
+    "longest": long_codes.longest,
     "codec": codec.run,
     "samples": samples.sizes,
     "pictures": samples.speed,

@@ -4,8 +4,12 @@ import multiprocessing
 import resource
 from concurrent.futures import ProcessPoolExecutor
 
+import numpy as np
+
 import lib
 from lib.book.page import plus_minus
+from lib.formats.reading import from_edges
+from lib.paper import daughter
 
 from .decoder import SEED, problem
 from .timing import header, row, timed
@@ -21,19 +25,33 @@ def scan() -> None:
         row(name, entropy, frames, f"{slow / quick:.1f}", plus_minus(ours - full, "+.4f"))
 
 
+def _long(n: int) -> lib.Code:
+    """A65536's daughter of rate 1/2, lifted at random: quick to make, and as hard on the cache."""
+    info, rng = lib.load_code("A65536").info, np.random.default_rng(SEED)
+    types, lifting = daughter(np.array(info["protograph"]), info["chain"][:8]), n // 16
+    edges = np.repeat(np.argwhere(types), types[types > 0], axis=0)
+    rows = np.concatenate([kind * lifting + rng.permutation(lifting) for kind, _ in edges])
+    bits = np.concatenate([kind * lifting + np.arange(lifting) for _, kind in edges])
+    return lib.Code(from_edges(rows, bits, (n // 2, n)))
+
+
 def kernel() -> None:
-    print("Rate 1/2, p = 0.095, one thread, 2²² source bits\n")
-    header("code", "edge updates a second", "of A1024's")
-    speeds = []
-    for name in ("A1024", "A4096", "A16384"):
-        code = lib.load_code(name)
-        H, syndromes, llr, _, _ = problem(code, code.n // 2, 0.095, 2**22 // code.n)
-        seconds, out = timed(lib.decode, H, syndromes, llr, threads=1)
-        speeds.append(out.iterations.sum() * H.nnz / seconds)
-        row(name, f"{speeds[-1]:.1e}", f"{speeds[-1] / speeds[0]:.0%}")
+    print("Rate 1/2, p = 0.11, 40 iterations, one thread\n")
+    header("n", "edge updates a second", "of n = 1024", "one frame alone", "of n = 1024")
+    first = 0.0
+    for n in (2**10, 2**12, 2**14, 2**16, 2**18, 2**20):
+        code, cells = _long(n), []
+        for frames in (max(16, 2**20 // n) if n < 2**18 else 2, 1):
+            H, syndromes, llr, _, _ = problem(code, n // 2, 0.11, frames)
+            seconds, out = timed(lib.decode, H, syndromes, llr, 40, threads=1)
+            speed = out.iterations.sum() * H.nnz / seconds
+            first = first or speed
+            cells += [f"{speed:.1e}", f"{speed / first:.0%}"]
+        row(f"{n:,}", *cells)
 
 
 def _build(scheme: str, n: int) -> tuple[float, float]:
+    """Seconds and megabytes for a ladder from A16384's protograph."""
     info = lib.load_code("A16384").info
     options = {"scheme": scheme, "chain": info["chain"]}
     lib.build_code(info["protograph"], 16, **options)
@@ -41,10 +59,17 @@ def _build(scheme: str, n: int) -> tuple[float, float]:
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
-def construction() -> None:
-    print("A16384's protograph\n")
-    header("scheme", "n = 6,544", "n = 65,536", "ratio", "peak memory")
+def _ratios(short: int, long: int) -> None:
+    header("scheme", f"n = {short:,}", f"n = {long:,}", "ratio", "peak memory")
     for scheme in ("proto-circle", "weighted"):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            (short, _), (long, memory) = pool.map(_build, [scheme] * 2, [6544, 65536])
-        row(scheme, f"{short:.1f} s", f"{long:.1f} s", f"{long / short:.1f}", f"{memory:.0f} MB")
+            (less, _), (more, memory) = pool.map(_build, [scheme] * 2, [short, long])
+        row(scheme, f"{less:.1f} s", f"{more:.1f} s", f"{more / less:.1f}", f"{memory:.0f} MB")
+
+
+def construction() -> None:
+    _ratios(6544, 65536)
+
+
+def longest() -> None:
+    _ratios(104_864, 2**20)

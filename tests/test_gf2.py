@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+import lib
 from lib import gf2
 
 
@@ -74,3 +75,12 @@ def test_preference_must_be_a_permutation(preference):
 def test_bad_syndromes(s, cause):
     with pytest.raises(ValueError, match=cause):
         gf2.Solver([[1, 1, 1]]).solve(s)
+
+
+def test_a_mother_too_dense_to_solve_still_gets_a_whole_word(rng, monkeypatch):
+    monkeypatch.setattr(gf2, "MAX_BYTES", 100)
+    code = lib.build_code([[3]], 400, "rateless")
+    x = rng.integers(0, 2, (3, code.n), "u1")
+    assert code.n < code.length < 1.2 * code.n
+    np.testing.assert_array_equal(code.decode(code.encode(x)).bits, x)
+    assert not lib.Code(code.mother).decode(code.encode(x)[:, :400]).converged.any()

@@ -21,6 +21,8 @@ SCHEMES = {
     "Joint design": (BLACK, "*"),
     "Guided cuts": (BLUE, "o"),
     "Cascade": (RED, "s"),
+    "Guessing": (BLUE, "o"),
+    "Polar": (RED, "s"),
     "Limit": (GREY, ""),
 }
 OTHERS = [(GREEN, "h"), (PINK, "<"), (ORANGE, ">"), (SKY, "p"), (GREY, "d"), (BLACK, "x")]

@@ -164,6 +164,22 @@ def _simulations(r: Results) -> Iterator[Ruling]:
     )
 
 
+def _non_binary(r: Results) -> Iterator[Ruling]:
+    def savings(rival: int) -> str:
+        return "; ".join(
+            "{:+.3f} ± {:.3f} over GF({})".format(*both[rival], q)
+            for q, both in r["_savings"].items()
+        )
+
+    yield (
+        "The method generalises easily to non-binary codes",
+        f"Proposition 2 and C′ hold unchanged, checked at {r['prefixes']} prefixes. For each bit of "
+        f"the source it saves {savings(0)} against plain accumulation, and {savings(1)} against "
+        "binary ladders on bit planes",
+        _holds(r["proposition_2"] and r["prefixes"] > 0),
+    )
+
+
 JUDGES: dict[str, Callable[[Results], Iterator[Ruling]]] = {
     "01-slepian-wolf": _storage,
     "02-protographs": _protographs,
@@ -172,6 +188,7 @@ JUDGES: dict[str, Callable[[Results], Iterator[Ruling]]] = {
     "05-incremental-codeword": _codeword,
     "06-anchor-rates": _anchors,
     "07-simulations": _simulations,
+    "13-non-binary": _non_binary,
 }
 
 

@@ -14,6 +14,10 @@ from .stream import Stream, below, stream
 Table = NDArray[np.int32]
 
 SEARCH = 6000  # edges that one search may visit, which makes the lifting's time linear in n
+LONG, LONG_SEARCH = (
+    2**17,
+    1000,
+)  # above so many bits, each visit misses the cache, and fewer must do
 WINDOW = 256  # checks that compete for one edge
 SWAPS = 200  # attempts to move an edge out of a 4-cycle
 SWAPS_PER_BIT = 50  # in all, as a graph too dense to be rid of its 4-cycles must still end
@@ -109,8 +113,8 @@ def _search(
         queue[i] = checks_of[bit, i]
         distance[queue[i]] = 0
     last_search[bit] = search
-    head = visited = 0
-    while head < reached < m and visited < SEARCH:
+    head, visited, budget = 0, 0, SEARCH if len(checks_of) <= LONG else LONG_SEARCH
+    while head < reached < m and visited < budget:
         check = queue[head]
         head += 1
         visited += check_degree[check]

@@ -16,6 +16,7 @@ WEIGHT = 0.15  # of a bit of degree d, times (d − 1)²; a cycle weighs the pro
 CANCEL = 3.0  # the price of a cancelled edge, in weights of its bit
 CANDIDATES = 64
 WALKS = 300  # checks from which the paths of one row are followed further
+LONG, LONG_WALKS, LONG_CANDIDATES = 2**17, 12, 16  # for more bits, which leave the cache
 LIGHT = 3  # the heaviest bit through which they are
 NONE = -1
 
@@ -37,7 +38,7 @@ def _walk(graph: Graph, weights: Floats, partner: Integers, u: int, reach: Float
     """
     indptr, indices, colptr, rows = graph
     paths = [(u, NONE, 1.0)]  # the check at which each ends, its last bit, and its weight
-    touched, head = [u], 0
+    touched, head, walks = [u], 0, WALKS if len(weights) <= LONG else LONG_WALKS
     while head < len(paths):
         check, last_bit, weight = paths[head]
         at_u = head == 0
@@ -60,7 +61,7 @@ def _walk(graph: Graph, weights: Floats, partner: Integers, u: int, reach: Float
                         if part != NONE:
                             reach[part] += onward
                             touched.append(part)
-                    if degree <= LIGHT and len(paths) < WALKS:
+                    if degree <= LIGHT and len(paths) < walks:
                         paths.append((end, bit, onward))
     return touched
 
@@ -86,10 +87,11 @@ def _match(
     """Give each row of `left` the cheapest of its candidates, and move that up in `right`."""
     m = len(graph[0]) - 1
     partner, reach = np.full(m, NONE), np.zeros(m)
+    candidates = CANDIDATES if len(weights) <= LONG else LONG_CANDIDATES
     for step, u in enumerate(left):
         touched = _walk(graph, weights, partner, u, reach)
         best, least = step, np.inf
-        for place in range(step, min(len(right), step + CANDIDATES)):
+        for place in range(step, min(len(right), step + candidates)):
             v = draw_into(state, right, place)
             cost = _cost(graph, weights, u, v, reach)
             if cost < least:
