@@ -8,7 +8,7 @@ Numba's cache does not see edits to this file: clear `__pycache__` after changin
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -33,7 +33,7 @@ class _Model(models.PrimitiveModel):
 
 
 _lanes = _Lanes()
-_floats = types.float32[::1]
+_floats, _places = types.float32[::1], types.uint32[::1]
 
 
 def _operation(signature: Any, emit: Callable[..., Any]) -> Any:
@@ -41,7 +41,9 @@ def _operation(signature: Any, emit: Callable[..., Any]) -> Any:
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         values = [
-            context.make_array(kind)(context, builder, value).data if kind == _floats else value
+            context.make_array(kind)(context, builder, value).data
+            if kind in (_floats, _places)
+            else value
             for kind, value in zip(signature.args, arguments, strict=True)
         ]
         result = emit(builder, *values)
@@ -84,6 +86,20 @@ def _prefetch(builder: Any, data: Any, row: Any) -> None:
     builder.call(function, [pointer, _INT32(0), _INT32(3), _INT32(1)])  # read, keep, data
 
 
+def _lane_addresses(builder: Any, data: Any, places: Any, row: Any) -> Iterator[Any]:
+    for lane in range(LANES):
+        at = builder.gep(places, [builder.add(builder.mul(row, row.type(LANES)), row.type(lane))])
+        yield builder.gep(data, [builder.zext(builder.load(at), row.type)])
+
+
+def _gather(builder: Any, data: Any, places: Any, row: Any) -> Any:
+    """One float at a time, which on many CPUs is quicker than their own gather."""
+    vector = _VECTOR(ir.Undefined)
+    for lane, address in enumerate(_lane_addresses(builder, data, places, row)):
+        vector = builder.insert_element(vector, builder.load(address), _INT32(lane))
+    return vector
+
+
 splat = _operation(_lanes(types.float32), _splat)
 less = _operation(types.uint16(_lanes, _lanes), _less)
 select = _operation(_lanes(types.uint16, _lanes, _lanes), _select)
@@ -96,6 +112,7 @@ store = _operation(
     types.void(_floats, types.int64, _lanes),
     lambda builder, data, row, value: builder.store(value, _address(builder, data, row), align=4),
 )
+gather = _operation(_lanes(_floats, _places, types.int64), _gather)
 # The same from any float on, where `load` and `store` count rows of LANES floats.
 load_at = _operation(
     _lanes(_floats, types.int64),

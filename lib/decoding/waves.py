@@ -25,20 +25,21 @@ from .arithmetic import (
     updated_total,
 )
 from .kernel import aligned
-from .simd import LANES, less, load, select, splat, store
+from .simd import LANES, gather, less, load, select, splat, store
 
 SHORTEST = 2**12  # bits of a frame for which a plan is worth making
-COST = 2.5  # of a lane here, against one of `kernel`, which has no bits to gather
+COST = 3.0  # of a lane here, against one of `kernel`, which has no bits to gather
 LONE_COST = 8.0  # of an edge in `lone`, likewise
 CACHED = 2**17  # bits up to which `kernel` runs at its full speed
 
 
 class Plan(NamedTuple):
-    """Groups of LANES checks. Short checks and empty lanes are filled with a known bit, number n."""
+    """Groups of LANES checks. A known bit, number n, fills short checks and empty lanes."""
 
     checks: Integers  # (groups, LANES); m stands for none
     starts: Integers  # each group's first row of `bits`
     bits: Indices  # LANES to a row, and a row for each edge of a group's longest check
+    totals: Singles  # made by NumPy, which asks for huge pages
 
 
 def plan(H: Matrix, frames: int) -> Plan | None:
@@ -52,7 +53,9 @@ def plan(H: Matrix, frames: int) -> Plan | None:
     checks, starts = _groups(np.argsort(waves << 32 | degrees, kind="stable"), waves, degrees)
     if COST * frames * starts[-1] * LANES > others * H.nnz:
         return None
-    return Plan(checks, starts, _bits(indptr, indices, n, checks, starts))
+    return Plan(
+        checks, starts, _bits(indptr, indices, n, checks, starts), np.full(n + 1, np.inf, "f4")
+    )
 
 
 @kernel
@@ -103,12 +106,11 @@ def _iterate(
     for group in range(len(plan.checks)):
         start, degree = plan.starts[group], plan.starts[group + 1] - plan.starts[group]
         bits = plan.bits[start * LANES : (start + degree) * LANES]
-        for k in range(len(bits)):
-            gathered[k] = totals[bits[k]]
-
         forward = load(signs, group)
         for k in range(degree):
-            tanh = bit_to_check(load(gathered, k), load(messages, start + k), one)
+            total = gather(totals, bits, k)
+            store(gathered, k, total)
+            tanh = bit_to_check(total, load(messages, start + k), one)
             store(scratch, 2 * k, tanh)
             store(scratch, 2 * k + 1, forward)
             forward = forward * tanh
@@ -140,7 +142,7 @@ def decode_each(
 ) -> None:
     """`kernel.decode_frames`, one frame after another."""
     n, m, lanes = llr.shape[1], len(indptr) - 1, plan.checks.ravel()
-    totals, places = np.full(n + 1, np.inf, np.float32), np.empty(m + 1, np.uint32)
+    totals, places = plan.totals, np.empty(m + 1, np.uint32)
     for place, check in enumerate(lanes):
         places[check] = place
     signs, doubts = aligned(len(plan.checks)), aligned(len(plan.checks))
