@@ -36,14 +36,14 @@ def _long(n: int) -> lib.Code:
 
 
 def kernel() -> None:
-    print("Rate 1/2, p = 0.11, 40 iterations, one thread\n")
+    print("Rate 1/2, p = 0.11, 50 iterations, one thread\n")
     header("n", "edge updates a second", "of n = 1024", "one frame alone", "of n = 1024")
     first = 0.0
     for n in (2**10, 2**12, 2**14, 2**16, 2**18, 2**20):
         code, cells = _long(n), []
         for frames in (max(16, 2**20 // n) if n < 2**18 else 2, 1):
             H, syndromes, llr, _, _ = problem(code, n // 2, 0.11, frames)
-            seconds, out = timed(lib.decode, H, syndromes, llr, 40, threads=1)
+            seconds, out = timed(code.decode, syndromes, llr, 50, threads=1)
             speed = out.iterations.sum() * H.nnz / seconds
             first = first or speed
             cells += [f"{speed:.1e}", f"{speed / first:.0%}"]

@@ -153,7 +153,7 @@ def test_equality_depends_on_the_ladder_alone():
     [
         ({"mother": [[1, 2]]}, "mother.*binary"),
         ({"mother": np.zeros((0, 3))}, "number of rows"),
-        ({"mother": np.ones((1, 2**17 + 1), bool)}, "block length"),
+        ({"mother": np.ones((1, 2**20 + 1), bool)}, "block length"),
         ({"merges": [(0, 3)]}, "merges.*0 to 2"),
         ({"merges": [(0, -1)]}, "merges.*0 to 2"),
         ({"merges": [(0, 1.5)]}, "merges.*whole"),

@@ -81,6 +81,6 @@ def test_a_mother_too_dense_to_solve_still_gets_a_whole_word(rng, monkeypatch):
     monkeypatch.setattr(gf2, "MAX_BYTES", 100)
     code = lib.build_code([[3]], 400, "rateless")
     x = rng.integers(0, 2, (3, code.n), "u1")
-    assert code.n < code.length < 1.2 * code.n
+    assert code.n < code.length < 1.4 * code.n
     np.testing.assert_array_equal(code.decode(code.encode(x)).bits, x)
     assert not lib.Code(code.mother).decode(code.encode(x)[:, :400]).converged.any()

@@ -173,8 +173,8 @@ def _non_binary(r: Results) -> Iterator[Ruling]:
 
     yield (
         "The method generalises easily to non-binary codes",
-        f"Proposition 2 and C′ hold unchanged, checked at {r['prefixes']} prefixes. For each bit of "
-        f"the source it saves {savings(0)} against plain accumulation, and {savings(1)} against "
+        f"Proposition 2 and C′ hold unchanged, checked at {r['prefixes']} prefixes. For each bit "
+        f"of the source it saves {savings(0)} against plain accumulation, and {savings(1)} against "
         "binary ladders on bit planes",
         _holds(r["proposition_2"] and r["prefixes"] > 0),
     )

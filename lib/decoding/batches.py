@@ -84,13 +84,13 @@ def propagate(
     out = Decoded(np.empty(llr.shape, np.uint8), np.empty(frames, bool), np.empty(frames, np.int64))
     graph = checks.indptr.view(np.uint32), checks.indices.view(np.uint32)
     limits = max_iterations, max_iterations if patience is None else patience
-    results = out.bits, out.converged, out.iterations
+    job = (*graph, syndromes, llr, *limits, out.bits, out.converged, out.iterations)
     with standard_mode():
         if (plan := waves.plan(checks, frames)) is not None:
-            waves.decode_each(plan, *graph, syndromes, llr, *limits, *results)
+            waves.decode_each(plan, *job)
         else:
             run = decode_each if frames <= FEW else decode_frames
-            run(*graph, syndromes, llr, *limits, *results)
+            run(*job)
         for frame in np.flatnonzero(~out.converged) if guesses and max_iterations else ():
             met, passes = guess(*graph, syndromes[frame], llr[frame], guesses, out.bits[frame])
             out.converged[frame] = met

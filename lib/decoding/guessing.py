@@ -20,7 +20,7 @@ ALL = 2**LANES - 1
 
 @kernel
 def _doubtful(totals: Singles, weights: Singles, chosen: Singles) -> None:
-    """For each lane, the bit with the most doubt, times its degree: a heavy bit helps more checks."""
+    """For each lane, the bit with the most doubt times degree: a heavy bit helps more checks."""
     one, best, place = splat(1.0), splat(-1.0), splat(0.0)
     for j in range(len(weights)):
         zero = one / (one + load(totals, j))

@@ -143,8 +143,8 @@ def decode_each(
     """`kernel.decode_frames`, one frame after another."""
     n, m, lanes = llr.shape[1], len(indptr) - 1, plan.checks.ravel()
     totals, places = plan.totals, np.empty(m + 1, np.uint32)
-    for place, check in enumerate(lanes):
-        places[check] = place
+    for place in range(len(lanes)):
+        places[lanes[place]] = place
     signs, doubts = aligned(len(plan.checks)), aligned(len(plan.checks))
     messages, spare = aligned(plan.starts[-1]), aligned(3 * largest_degree(indptr))
     for frame in range(len(llr)):

@@ -1,6 +1,7 @@
 """The paper's ladder over GF(q), for q = 4 and 16: a test of its closing remark.
 
-A symbol is a polynomial over GF(2), written as an integer, so that adding is XOR. Matrices are dense.
+A symbol is a polynomial over GF(2), written as an integer, so that adding is XOR.
+Matrices are dense.
 """
 
 import numpy as np

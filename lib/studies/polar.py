@@ -123,7 +123,7 @@ def _decode(known: Bits, channel: Floats, paths: int) -> Bits:
         for path in range(paths):
             chances[path], bits[path] = both[kept[path]] / largest, kept[path] >= paths
 
-        # Join this bit with the finished halves to its left, up to a node that is itself a left half.
+        # Join this bit with the finished halves to its left, up to a node that is a left half.
         d, word[:, n - 1] = 0, bits
         while leaf >> d & 1:
             size = 1 << d

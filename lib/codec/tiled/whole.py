@@ -25,7 +25,7 @@ from .geometry import Axes, Tile, Volume
 from .sides import Side
 
 T = TypeVar("T")
-MOST_THREADS = 8  # each takes up to 200 MB
+MOST_THREADS = 8  # each takes a few hundred megabytes
 
 Done = tuple[Record, list[Values]]
 
