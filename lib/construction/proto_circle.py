@@ -11,6 +11,7 @@ from ..protographs import Merge, intermediate
 from ..support import validate
 from ..support.validate import Integers, Matrix
 from .pairing import as_graph, greedy_pairs
+from .peg import LONG
 from .stream import Stream, below, shuffled, stream
 from .weighted import weighted_match
 
@@ -71,7 +72,8 @@ def match(
 ) -> Integers:
     """Algorithm 1 for one pair of check types, or for `right` with itself if `left` is empty.
 
-    Of `repeats` runs, it keeps the one that cancels fewest edges, then has fewest cycles.
+    Of `repeats` runs, it keeps the one that cancels fewest edges, then has fewest cycles. Runs on
+    a very long code differ too little to pay for, so it gets one.
     """
     graph = as_graph(H)
 
@@ -84,7 +86,7 @@ def match(
         cancelled = H.nnz - daughter.nnz
         return cancelled, four_cycles(daughter), six_cycles(daughter) if six else 0
 
-    if repeats == 1:
+    if repeats == 1 or H.shape[1] > LONG:
         return run()
     return min((run() for _ in range(repeats)), key=cost)
 

@@ -10,13 +10,14 @@ import numpy as np
 from ..support.jit import kernel, wide
 from ..support.validate import Floats, Integers, Matrix
 from .pairing import Graph, as_graph
+from .peg import LONG
 from .stream import Stream, draw_into, shuffled
 
 WEIGHT = 0.15  # of a bit of degree d, times (d − 1)²; a cycle weighs the product over its bits
 CANCEL = 3.0  # the price of a cancelled edge, in weights of its bit
 CANDIDATES = 64
 WALKS = 300  # checks from which the paths of one row are followed further
-LONG, LONG_WALKS, LONG_CANDIDATES = 2**17, 12, 16  # for more bits, which leave the cache
+LONG_WALKS, LONG_CANDIDATES = 12, 16  # for more than LONG bits, which leave the cache
 LIGHT = 3  # the heaviest bit through which they are
 NONE = -1
 
