@@ -8,6 +8,7 @@ BENCHMARKS = {
     "threads": decoder.threads,
     "kernel": long_codes.kernel,
     "scan": long_codes.scan,
+    "gap": long_codes.gap,
     "construction": long_codes.construction,
     "longest": long_codes.longest,
     "codec": codec.run,

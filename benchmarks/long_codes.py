@@ -10,6 +10,8 @@ import lib
 from lib.book.page import plus_minus
 from lib.formats.reading import from_edges
 from lib.paper import daughter
+from lib.scan import self_information
+from lib.simulation import draw
 
 from .decoder import SEED, problem
 from .timing import header, row, timed
@@ -23,6 +25,23 @@ def scan() -> None:
         quick, ours = timed(lib.minimum_rates, *point, threads=1, repeats=2)
         slow, full = timed(lib.minimum_rates, *point, threads=1, exhaustive=True, repeats=1)
         row(name, entropy, frames, f"{slow / quick:.1f}", plus_minus(ours - full, "+.4f"))
+
+
+def gap() -> None:
+    """A65536 on a finer scan than the book's, less each frame's own information."""
+    code, frames, step = lib.load_code("A65536"), 32, 8
+    print(f"{frames} frames a point, steps of {step} bits\n")
+    header("iterations", "mean gap, H = 0.1 … 0.9")
+    for iterations in (100, 300):
+        gaps = []
+        for k in range(1, 10):
+            channel, seed = lib.BSC.from_entropy(k / 10), SEED + k
+            rates = lib.minimum_rates(
+                code, channel, frames, seed, step=step, max_iterations=iterations
+            )
+            own = self_information(*draw(channel, code.n, range(frames), seed))
+            gaps.append(rates - own / code.n)
+        row(iterations, plus_minus(np.mean(gaps, axis=0), ".4f"))
 
 
 def _long(n: int) -> lib.Code:

@@ -15,6 +15,7 @@ from ..support.validate import Bits, Floats, Integers
 
 UNKNOWN = 2  # a bit of the transform that has not been sent
 SUREST = 1e100  # of a ratio P(0)/P(1)
+ROOT, WEIGHT = 0.25, 0.02  # of the order's score: the best of eleven tried, on seeds 87 to 167
 
 
 def transform(x: Bits) -> Bits:
@@ -28,16 +29,23 @@ def transform(x: Bits) -> Bits:
 
 
 class Polar:
-    """One order for all rates, from simulated entropies of the bits, over H = 0.02 … 0.98."""
+    """One order for all rates, from simulated entropies of the bits, over H = 0.02 … 0.98.
 
-    def __init__(self, n: int, frames: int = 100, seed: int = 0) -> None:
+    Ranking by the mean entropy alone costs about 0.006 bit at n = 1024. A bit that is seldom wrong
+    still loses frames, so the score is a root of the entropy. And a list gains from sending the
+    transform's light rows early, as a Reed-Muller code does.
+    """
+
+    def __init__(self, n: int, frames: int = 500, seed: int = 0) -> None:
         if validate.integer("n", n, 2, 2**16) & (n - 1):
             raise ValueError(f"n must be a power of two, not {n}")
-        self.n, total = n, np.zeros(n)
+        self.n, roots = n, []
         for k, entropy in enumerate(np.linspace(0.02, 0.98, 25)):
             x, llr = draw(BSC.from_entropy(entropy), n, range(frames), seed + k)
-            total += _entropies(np.exp(np.where(x, -llr, llr)))
-        self.order = np.argsort(-total, kind="stable")
+            nats = _entropies(np.exp(np.where(x, -llr, llr)))
+            roots.append((nats / np.log(2)) ** ROOT)
+        log_weights = np.array([row.bit_count() for row in range(n)])
+        self.order = np.argsort(WEIGHT * log_weights - np.mean(roots, axis=0), kind="stable")
 
     def encode(self, x: Bits) -> Bits:
         return transform(x)[..., self.order]
