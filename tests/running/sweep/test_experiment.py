@@ -30,6 +30,7 @@ CHANGES = {
     "frames": 31,
     "step": 8,
     "max_iterations": 1,
+    "guesses": 6,
     "seed": 1,
 }
 READING = {"transpose": True, "format": "alist"}
