@@ -58,8 +58,8 @@ class Beliefs:
         return float(np.reciprocal(self.totals + 1).sum())
 
     def best_splits(self) -> tuple[Integers, Floats, Integers]:
-        """For each check: the cut whose parity is least sure, its |bias|, and its least sure bit.
+        """For each check: the cut whose parity is least sure, its bias, and its least sure bit.
 
-        A bias is P(even) − P(odd). A check that cannot be split gets a bias of 2.
+        A bias is the size of P(even) − P(odd). A check that cannot be split gets a bias of 2.
         """
         return runs.best_splits(self.cuts, self.edges, self.syndrome, self.totals, self.messages)
