@@ -14,10 +14,8 @@ from .stream import Stream, below, stream
 Table = NDArray[np.int32]
 
 SEARCH = 6000  # edges that one search may visit, which makes the lifting's time linear in n
-LONG, LONG_SEARCH = (
-    2**17,
-    1000,
-)  # above so many bits, each visit misses the cache, and fewer must do
+LONG = 2**17  # bits, above which each visit misses the cache
+LONG_SEARCH = 1000  # the fewer visits that must do there
 WINDOW = 256  # checks that compete for one edge
 SWAPS = 200  # attempts to move an edge out of a 4-cycle
 SWAPS_PER_BIT = 50  # in all, as a graph too dense to be rid of its 4-cycles must still end
