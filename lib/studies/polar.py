@@ -31,9 +31,9 @@ def transform(x: Bits) -> Bits:
 class Polar:
     """One order for all rates, from simulated entropies of the bits, over H = 0.02 … 0.98.
 
-    Ranking by the mean entropy alone costs about 0.006 bit at n = 1024. A bit that is seldom wrong
-    still loses frames, so the score is a root of the entropy. And a list gains from sending the
-    transform's light rows early, as a Reed-Muller code does.
+    Ranking by the mean entropy alone gives a weaker code. A bit that is seldom wrong still loses
+    frames, so the score is a root of the entropy. And a list gains from sending the transform's
+    light rows early, as a Reed-Muller code does.
     """
 
     def __init__(self, n: int, frames: int = 500, seed: int = 0) -> None:
