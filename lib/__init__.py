@@ -82,14 +82,21 @@ __all__ = [
     "threshold",
 ]
 
-_HOMES = "channels", "decoding", "shipped", "simulation", "protographs.density", "construction"
+_HOMES = {
+    "channels": "BSC AsymmetricChannel DiscreteChannel Family GaussianChannel binary_entropy",
+    "code": "Code",
+    "construction": "build_code",
+    "decoding": "Decoded decode",
+    "protographs.density": "threshold",
+    "shipped": "load_code",
+    "simulation": "ErrorRates error_rates minimum_rates",
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name in __all__ and not any(name in names for names in moved.NAMES[""].values()):
-        homes = (vars(import_module(f".{home}", __name__)) for home in _HOMES)
-        globals()[name] = next(home[name] for home in homes if name in home)
-        return globals()[name]
+    for home, names in _HOMES.items():
+        if name in names.split():
+            return globals().setdefault(name, getattr(import_module(f".{home}", __name__), name))
     return moved.attribute("", name)
 
 
