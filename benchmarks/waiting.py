@@ -44,7 +44,7 @@ CASES = {  # the call, and how often it is made; a single call includes its comp
     "an easy batch of 4,096 frames": (DECODE, 40),
 }
 FLOORS = {
-    f"16,384 frames of C3 from {length} bits, p = {p}": (ERRORS.format(p, length), 6)
+    f"16,384 frames of C3 from {length} bits, p = {p}": (ERRORS.format(p, length), 30)
     for length, p in [(384, 0.02), (256, 0.007), (128, 0.001)]
 }
 EIGHT_BY_SIXTEEN = """
@@ -88,7 +88,7 @@ def main(other: Path, job: str = "calls") -> None:
     if job in BUILDS:
         return _compare(f"the {job}", partial(_build, BUILDS[job]), other, 1)
     for name, case in (FLOORS if job == "floors" else CASES).items():
-        _compare(name, partial(_call, *case), other, 2 if job == "floors" else 4)
+        _compare(name, partial(_call, *case), other, 4)
 
 
 if __name__ == "__main__":

@@ -34,6 +34,7 @@ MODULES = {
     "codec": "protocircle.codec",
     "codec.blocks": "protocircle.integrity",  # for pickles of `DecodingError`
     "construction.paper": f"{LIB}.construction.printed",
+    "construction.weighted": "protocircle.design.weighted",
     "decoding.beliefs": "protocircle.keys.beliefs",
     "design": "protocircle.design",
     "feedback": "protocircle.keys.feedback",

@@ -33,10 +33,11 @@ if TYPE_CHECKING:
     from lib.code import Code, check_length, decode_prefix, determines_source
     from lib.construction import lift, reveal_order
     from lib.construction.baselines import ldpca
+    from lib.construction.peg import LONG
     from lib.construction.printed import NAMES, PRINTED
     from lib.construction.proto_circle import merged, proto_circle, repair
-    from lib.construction.schemes import LOWEST, build_code
-    from lib.construction.stream import Stream, below, shuffled, stream
+    from lib.construction.schemes import LOWEST, build_code, checked_chain
+    from lib.construction.stream import Stream, below, draw_into, shuffled, stream
     from lib.cycles import four_cycles
     from lib.decoding import MAX_ITERATIONS, Decoded, decode, in_slices, looks_like_bits, propagate
     from lib.decoding.arithmetic import (
@@ -99,6 +100,9 @@ def _plain_folder(name: str) -> ModuleSpec | None:
 
 
 def _load() -> ModuleType:
+    is_command = Path(sys.argv[0]).stem == __package__ or sys.orig_argv[1:3] == ["-m", __package__]
+    if is_command and _is_ours(PathFinder.find_spec("lib")):
+        __import__("lib")  # no other code runs here, and under this name we share compiled kernels
     if _is_ours(getattr(sys.modules.get("lib"), "__spec__", None)):
         package = sys.modules[BY_PATH] = sys.modules["lib"]
         return package

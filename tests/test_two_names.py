@@ -197,3 +197,10 @@ def test_a_pickle_opens_under_the_other_name(tmp_path, c3):
         print(code.fingerprint)
     """
     assert python(tmp_path, program).strip() == c3.fingerprint
+
+
+@pytest.mark.parametrize("command", [[COMMAND], [sys.executable, "-m", "protocircle"]])
+def test_a_command_shares_its_compiled_kernels_with_programs_that_import_lib(tmp_path, command):
+    run(tmp_path, *command, "info", "C2", NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+    kernels = [path.name for path in tmp_path.glob("cache/**/*.nbi")]
+    assert kernels and not any("by_path" in name for name in kernels)

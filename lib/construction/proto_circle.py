@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from .. import validate
+from .. import moved, validate
 from ..cycles import four_cycles, six_cycles
 from ..gf2 import as_graph, merged
 from ..progress import progress
@@ -16,7 +16,6 @@ from .pairing import greedy_pairs
 from .peg import LONG
 from .priced import Price, priced_pairs
 from .stream import Stream, below, shuffled, stream
-from .weighted import weighted_match
 
 MAX_REPAIR = 1024  # pairs in one assignment problem, whose cost matrix is dense
 NOISE = 1021  # a prime, above the noise that breaks ties between assignments
@@ -129,7 +128,7 @@ def proto_circle(
             break
         left, right = stages.pop(0) if stages else (no_rows, alive)
         if weighted:
-            pairs = weighted_match(H, left, right, state)
+            pairs = moved.module("construction.weighted").weighted_match(H, left, right, state)
         else:
             pairs = match(H, left, right, state, candidates, repeats, bool(six), literal, price)
         merges.append(pairs)

@@ -67,7 +67,7 @@ def build_code(
     if len(types) > types.shape[1]:
         raise ValueError(f"a protograph of shape {types.shape} has a rate above 1")
     if chain is not None:
-        chain = _checked_chain(chain, len(types))
+        chain = checked_chain(chain, len(types))
     if not (price is None or callable(price)):
         raise TypeError(f"price must be a function of (H, u, candidates), not {price!r}")
     ignored = {
@@ -125,7 +125,7 @@ def reveal_order(mother: Matrix) -> Integers:
         return error.aside
 
 
-def _checked_chain(chain: ArrayLike, types: int) -> list[Merge]:
+def checked_chain(chain: ArrayLike, types: int) -> list[Merge]:
     pairs = validate.integers("chain", chain, types)
     if pairs.size and pairs.shape[1:] != (2,):
         raise ValueError(f"chain must be pairs of check types, but has shape {pairs.shape}")

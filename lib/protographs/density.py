@@ -100,7 +100,7 @@ def evolve(
     heard[..., top] = 1
     at_check = np.zeros((3, types.sum(axis=1).max(), len(prior)))
     density = np.zeros(len(prior))
-    done = _evolve(types, priors, _runs(table), heard, at_check, errors, density)
+    done = _evolve(types, priors, priors.copy(), _runs(table), heard, at_check, errors, density)
     return errors[:done], np.linspace(-top * step, top * step, len(density)), density
 
 
@@ -233,33 +233,24 @@ def _at_bit(a: Floats, b: Floats) -> Floats:
 
 
 @inner
-def _point_mass(size: int, place: int) -> Floats:
-    density = np.zeros(size)
-    density[place] = 1
-    return density
-
-
-@inner
-def _belief(types: Integers, channel: Floats, heard: Floats, column: int, without: int) -> Floats:
-    """What a bit type knows from the channel and from every check type but `without`."""
-    belief = channel[column]
-    for row in range(len(types)):
-        if types[row, column] and row != without:
-            belief = _at_bit(belief, heard[row, column])
-    return belief
-
-
-@inner
 def _update_check(
-    types: Integers, row: int, channel: Floats, heard: Floats, at_check: Floats, runs: Runs
+    types: Integers, row: int, beliefs: Floats, heard: Floats, at_check: Floats, runs: Runs
 ) -> None:
-    """One check type listens to its bits, and renews what they hear from it."""
-    size, last, last_group = channel.shape[1], -1, 0
+    """One check type listens to its bits, and renews what they hear from it.
+
+    `beliefs` holds what each bit type knows from the channel and from the rows above, and gains
+    this row's reply.
+    """
+    last, last_group = -1, 0
     incoming, up_to, from_on = at_check[0], at_check[1], at_check[2]
     for column in range(types.shape[1]):
         if types[row, column]:
-            from_others = _belief(types, channel, heard[0], column, row)
-            message = _at_bit(heard[1, row, column], from_others)
+            message = beliefs[column]
+            for below in range(row + 1, len(types)):
+                if types[below, column]:
+                    message = _at_bit(message, heard[0, below, column])
+            if types[row, column] > 1:
+                message = _at_bit(heard[1, row, column], message)
             last_group = last + 1
             for _ in range(types[row, column]):
                 last += 1
@@ -278,18 +269,20 @@ def _update_check(
         if not types[row, column]:
             continue
         if last == 0:
-            reply = _point_mass(size, size - 1)  # a check on one bit reveals it
+            reply = np.zeros(beliefs.shape[1])
+            reply[-1] = 1  # a check on one bit reveals it
         elif edge == 0:
             reply = from_on[1]
         elif edge == last:
             reply = up_to[last - 1]
         else:
             reply = _at_check(up_to[edge - 1], from_on[edge + 1], runs)
-        total = _point_mass(size, size // 2)
-        for _ in range(types[row, column]):
+        total = reply
+        for _ in range(1, types[row, column]):
             _copy(total, heard[1, row, column])
             total = _at_bit(total, reply)
         _copy(total, heard[0, row, column])
+        _copy(_at_bit(beliefs[column], total), beliefs[column])
         edge += types[row, column]
 
 
@@ -297,6 +290,7 @@ def _update_check(
 def _evolve(
     types: Integers,
     channel: Floats,
+    beliefs: Floats,
     runs: Runs,
     heard: Floats,
     at_check: Floats,
@@ -307,12 +301,13 @@ def _evolve(
     rows, columns = types.shape
     size, top, last_doubt = len(density), len(density) // 2, np.inf
     for iteration in range(len(errors)):
-        for row in range(rows):
-            _update_check(types, row, channel, heard, at_check, runs)
         for column in range(columns):
-            belief = _belief(types, channel, heard[0], column, rows)
+            _copy(channel[column], beliefs[column])
+        for row in range(rows):
+            _update_check(types, row, beliefs, heard, at_check, runs)
+        for column in range(columns):
             for i in range(size):
-                density[i] = (density[i] if column else 0.0) + belief[i] / columns
+                density[i] = (density[i] if column else 0.0) + beliefs[column, i] / columns
         errors[iteration] = _sum(density[:top]) + density[top] / 2
         # On a BSC the error rate stays at p until messages outweigh the channel, so progress
         # is judged by the Bhattacharyya parameter, which moves from the start.

@@ -1,4 +1,4 @@
-"""Monte Carlo. Frame i depends on the seed and i alone: codes of one length see the same frames."""
+"""Monte Carlo: error rates at a fixed length, and the rate that each frame needs."""
 
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -13,12 +13,12 @@ from ..channels import Channel
 from ..code import Code, check_length, decode_source
 from ..decoding import MAX_GUESSES, MAX_ITERATIONS
 from ..progress import progress
-from ..validate import Bits, Floats, Integers
+from ..validate import Floats, Integers
 from . import scan
 from .decoders import Decoder, decode_by
+from .frames import DRAW, draw
 from .intervals import proportion_interval
 
-DRAW = 32  # frames from one random stream
 TASK_BITS = 2**20  # source bits in one task, so few that its memory is reused
 
 
@@ -72,23 +72,6 @@ class ErrorRates:
         burst = float(np.square(self.bit_errors, dtype=float).sum()) / total
         low, high = proportion_interval(total / burst, self.frames)
         return low * burst / self.n, high * burst / self.n
-
-
-def draw(channel: Channel, n: int, frames: range, seed: int) -> tuple[Bits, Floats]:
-    """These frames' x and LLRs."""
-    sources, beliefs = np.empty((len(frames), n), np.uint8), np.empty((len(frames), n))
-    for block in range(frames.start // DRAW, -(-frames.stop // DRAW)):
-        x, y = channel.sample((DRAW, n), np.random.default_rng([seed, block]))
-        first = block * DRAW - frames.start
-        wanted, place = (
-            slice(max(0, -first), len(frames) - first),
-            slice(max(0, first), first + DRAW),
-        )
-        x, llr = validate.bits("the channel's x", x[wanted]), np.asarray(channel.llr(y[wanted]))
-        if not x.shape == llr.shape == sources[place].shape or np.isnan(llr.min()):
-            raise ValueError("the channel must give x and LLRs of the shape asked for, without NaN")
-        sources[place], beliefs[place] = x, llr
-    return sources, beliefs
 
 
 def minimum_rates(

@@ -1,6 +1,7 @@
 """The upward scan: the shortest prefix from which each frame is recovered exactly."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
@@ -82,7 +83,9 @@ def shortest_prefixes(
     attempt(longest, found == 0, None, guesses)
 
     window = max(step, WINDOW * code.n**0.25)
-    for m in reversed(lengths):
+    for m in reversed(lengths[: bisect_left(lengths, found.max(initial=0))]):
+        if not ((found > 0) & (found <= m + window)).any():
+            break
         just_above = (m < found) & (found <= m + window)
         attempt(m, just_above, None if guesses else LONG_PATIENCE, guesses)
     return found

@@ -1,7 +1,6 @@
 """Monte Carlo results, small enough to store: a mean or a share, with what gives its interval."""
 
 import math
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +10,12 @@ from scipy import special
 from ..library import ErrorRates, proportion_interval
 
 FEWEST_ALIKE = 6  # values that are all the same tell a sign, at 95%, only from this many on
+
+
+def number(value: float, form: str) -> str:
+    """With a true minus sign, which a value that rounds to zero does not get."""
+    is_zero = format(abs(value), form) == format(0.0, form)
+    return format(0.0 if is_zero else value, form).replace("-", "−")
 
 
 @dataclass(frozen=True)
@@ -48,14 +53,14 @@ class Mean:
         return self.count < FEWEST_ALIKE and math.isclose(*self.interval)
 
     def __format__(self, form: str) -> str:
-        form = re.sub(r"^\+?", r"\g<0>z", form or ".3f")  # z: a rounded zero has no minus
+        value = number(self.value, form := form or ".3f")
         if math.isinf(self.value):
             return "no finite mean"
         if self.count < 2:
-            return f"{self.value:{form}} (one value, no interval)".replace("-", "−")
+            return f"{value} (one value, no interval)"
         if self.few_and_alike:
-            return f"{self.value:{form}} ({self.count} equal values, no interval)".replace("-", "−")
-        return f"{self.value:{form}}\xa0±\xa0{self.half:{form.lstrip('+')}}".replace("-", "−")
+            return f"{value} ({self.count} equal values, no interval)"
+        return f"{value}\xa0±\xa0{number(self.half, form.lstrip('+'))}"
 
 
 @dataclass(frozen=True)

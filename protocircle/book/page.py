@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from ..library import mean_interval
 from ..notebooks.results import BOOK
-from .estimates import Measured
+from .estimates import Measured, number
 from .order import as_now
 
 DPI = 130
@@ -68,12 +68,6 @@ def table(header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> None:
     say("\n".join("| " + " | ".join(line) + " |" for line in cells))
 
 
-def _number(value: float, form: str) -> str:
-    """With a true minus sign, which a value that rounds to zero does not get."""
-    is_zero = format(abs(value), form) == format(0.0, form)
-    return format(0.0 if is_zero else value, form).replace("-", "−")
-
-
 def tabulate(
     rows: Mapping[Any, Mapping[str, Any]], corner: str, form: str | Mapping[str, str] = ""
 ) -> None:
@@ -82,7 +76,7 @@ def tabulate(
     def cell(column: str, value: Any) -> str:
         own = form if isinstance(form, str) else form.get(column, "")
         if isinstance(value, float):
-            return _number(value, own or ".3f")
+            return number(value, own or ".3f")
         return format(value, own) if isinstance(value, Measured) else str(value)
 
     columns = list(dict.fromkeys(column for row in rows.values() for column in row))
@@ -109,7 +103,7 @@ def plus_minus(values: ArrayLike, form: str = ".3f") -> str:
     ['+2.0', '±', '2.5']
     """
     mean, half = mean_interval(values)
-    return f"{_number(mean, form)}\xa0±\xa0{_number(half, form.lstrip('+'))}"
+    return f"{number(mean, form)}\xa0±\xa0{number(half, form.lstrip('+'))}"
 
 
 def png(figure: Figure) -> bytes:
@@ -145,30 +139,24 @@ def slider(
     """A figure with a control: a live widget in Jupyter, and precomputed frames in a web page."""
     options = list(values)
     labels = [f"{value:g}" if isinstance(value, float) else str(value) for value in options]
-    present = _frames if in_book() else _knob
-    present(as_now(draw), name, options, labels, caption, start)
+    present, draw = _frames if in_book() else _knob, as_now(draw)
+    present(lambda i: png(draw(options[i])), name, labels, caption, start)
 
 
 def _frames(
-    draw: Callable[[Any], Figure],
-    name: str,
-    options: list[Any],
-    labels: list[str],
-    caption: str,
-    start: int,
+    frame: Callable[[int], bytes], name: str, labels: list[str], caption: str, start: int
 ) -> None:
-    frames = [png(draw(value)) for value in options]
     images = "".join(
         image(
-            frame,
+            frame(i),
             f"{caption} ({name}: {label})",
             f'data-label="{html.escape(label)}"' + (" hidden" if i != start else ""),
         )
-        for i, (frame, label) in enumerate(zip(frames, labels, strict=True))
+        for i, label in enumerate(labels)
     )
     control = (
         f'<label class="slider">{html.escape(name)} '
-        f'<input type="range" min="0" max="{len(frames) - 1}" '
+        f'<input type="range" min="0" max="{len(labels) - 1}" '
         f'value="{start}" autocomplete="off" oninput="{_SWITCH}">'
         f"<output>{html.escape(labels[start])}</output></label>"
     )
@@ -186,23 +174,18 @@ def refresh(shown: Any, content: Callable[[], str]) -> None:
 
 
 def _knob(
-    draw: Callable[[Any], Figure],
-    name: str,
-    options: list[Any],
-    labels: list[str],
-    caption: str,
-    start: int,
+    frame: Callable[[int], bytes], name: str, labels: list[str], caption: str, start: int
 ) -> None:
     """The picture is an ordinary output, so a saved notebook keeps it."""
     import ipywidgets
 
     def picture(i: int) -> str:
         text = f"{caption} ({name}: {labels[i]})"
-        return _figure(image(png(draw(options[i])), text), text)
+        return _figure(image(frame(i), text), text)
 
     # `interact` would be shorter, but its Output widget can stall a notebook that papermill runs.
     knob = ipywidgets.SelectionSlider(
-        options=list(zip(labels, options, strict=True)),
+        options=labels,
         index=start,
         description=name,
         continuous_update=False,

@@ -17,6 +17,7 @@ from ..library import (
     as_protograph,
     below,
     best_chain,
+    checked_chain,
     inner,
     intermediate,
     kernel,
@@ -50,14 +51,13 @@ def cyclic_code(
     lifting = validate.integer("lifting", lifting, int(types.max()), validate.MAX_LENGTH // n)
     if m > n:
         raise ValueError(f"a protograph of shape {types.shape} has a rate above 1")
-    pairs = validate.integers("chain", best_chain(types) if chain is None else chain, m)
-    chain = [(a, b) for a, b in pairs.reshape(-1, 2).tolist()]
+    chain = best_chain(types) if chain is None else checked_chain(chain, m)
     column, row = np.repeat(np.indices((n, m)).reshape(2, -1), types.T.ravel(), axis=1)
     # Merges only add cycles, so a few anchors can stand for all.
     anchors = sorted({len(chain) * k // 3 for k in range(4)})
     groups = np.array([intermediate(m, chain[:k]).argmax(axis=0)[row] for k in anchors])
     same_bit = np.searchsorted(column, [column, column + 1])
-    merges = (pairs.reshape(-1, 1, 2) * lifting + np.arange(lifting)[:, None]).reshape(-1, 2)
+    merges = (np.array(chain, int).reshape(-1, 1, 2) * lifting + np.c_[:lifting]).reshape(-1, 2)
 
     climbs = []
     for _ in progress(range(STARTS), "shifts"):

@@ -37,10 +37,12 @@ def execute(
     threads: int | None = None,
     cancelled: Callable[[], bool] = lambda: False,
     environment: Mapping[str, str] | None = None,
+    writes_files: bool = True,
 ) -> tuple[Any, str | None]:
     """The notebook as executed in `folder`, as far as it got, and what stopped it, if anything.
 
-    Once `cancelled` returns true, the kernel and its children are killed.
+    Once `cancelled` returns true, the kernel and its children are killed. So they are at the end,
+    which saves a second, unless the notebook `writes_files` and may have left one open.
     """
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     finished = threading.Event()
@@ -74,6 +76,7 @@ def execute(
                 output,
                 dict(parameters),
                 kernel_name="python3",
+                shutdown_kernel="graceful" if writes_files else "immediate",
                 language="python",
                 progress_bar={"desc": progress, "leave": False} if progress else False,
                 execution_timeout=timeout,

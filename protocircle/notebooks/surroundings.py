@@ -41,7 +41,8 @@ def preamble(ours_first: bool) -> str:
     listed = [Path(entry).resolve() for entry in os.getenv("PYTHONPATH", "").split(os.pathsep)]
     other_copy = any((at / "protocircle").is_dir() and at != Path(HOME) for at in listed)
     place = "0" if ours_first or other_copy else f"[*{path}, ''].index('') + 1"
-    return f"{COLLECT_SELDOM}; {path}.insert({place}, {HOME!a})"
+    claim = "; __import__('lib')" * ours_first  # each name of it has its own compiled kernels
+    return f"{COLLECT_SELDOM}; {path}.insert({place}, {HOME!a}){claim}"
 
 
 def room_for(notebooks: int) -> int:

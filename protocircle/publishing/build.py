@@ -33,8 +33,8 @@ def build(
     `only` names the pages to build, and `store` writes a full run's results into `root`.
     A notebook's `protocircle` metadata may hold `full`, its parameters at the paper's sizes;
     `seconds`, about what its quick run takes; `timed`, which gives its full run the machine to
-    itself; `runs`, the other notebooks that it runs; and `reads_stored` or `reads_results`, which
-    make it run last, on what the others stored or recorded.
+    itself; `early`, which starts it first; `runs`, the other notebooks that it runs; and
+    `reads_stored` or `reads_results`, which make it run last, on what the others left.
     """
     site = pages.of_book(root)
     wanted = pages.chosen(site, only)

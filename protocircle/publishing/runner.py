@@ -79,6 +79,7 @@ class Runner:
             progress,
             cancelled=self.stop.is_set,
             environment={**environment, **self.environment},
+            writes_files=False,
         )
         if files.edition(self.root) != self._edition:
             raise RuntimeError("the packages or their data changed during the build: run it again")

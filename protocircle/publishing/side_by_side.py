@@ -19,10 +19,14 @@ MEMORY = 2 * 2**30  # bytes that are set aside for each chapter that runs
 
 
 def side_by_side(
-    run: Callable[[Path], T], notebooks: Mapping[Path, Any], stop: threading.Event
+    run: Callable[[Path], T],
+    notebooks: Mapping[Path, Any],
+    stop: threading.Event,
+    prepare: Callable[[], None] = lambda: None,
 ) -> dict[Path, T]:
     """`run` for each notebook, longest first, on as many cores as the memory allows.
 
+    All wait for `prepare`, except those whose metadata says that they may start `early`.
     The first failure, or Ctrl-C, sets `stop`, and is raised once the others have ended.
     """
     memory = min(psutil.virtual_memory().available, memory_limit())  # a container may grant less
@@ -30,7 +34,9 @@ def side_by_side(
     order = sorted(notebooks, key=lambda page: -settings(notebooks[page]).get("seconds", 0))
     pool = ThreadPoolExecutor(room_for(max(1, workers)))
     try:
-        runs = {page: pool.submit(run, page) for page in order}
+        runs = {p: pool.submit(run, p) for p in order if settings(notebooks[p]).get("early")}
+        prepare()
+        runs |= {p: pool.submit(run, p) for p in order if p not in runs}
         for finished in as_completed(runs.values()):
             finished.result()
     except BaseException:

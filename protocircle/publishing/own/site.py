@@ -48,23 +48,24 @@ def build_site(
         source = pages.copy(root, work / "source", [*chapters, BIBLIOGRAPHY])
         files.write(source / FRONT, (root / pages.REPORT).read_bytes())
         files.write(source / "_toc.yml", _contents(site))
-        # First, since a code that cannot be built would fail the chapters too, minutes later.
-        print(f"building the ladder of {subject.name}", flush=True)
-        save_code(subject.code, source / LADDER)
         if (name := values[FRONT].get("code_name")) and name not in shipped_names():
             name = _lend(name, Path(folder))
             values = {page: own | {"code_name": name} for page, own in values.items()}
 
-        chains = json.dumps({subject.chain_key: subject.chain})
-        runner = Runner(root, out, Path(folder), {CHAINS: chains})
+        runner = Runner(root, out, Path(folder), {CHAINS: "{}"})
         to_run = {page: notebooks[page] for page in notebooks if page in wanted}
+
+        def prepare() -> None:
+            print(f"building the ladder of {subject.name}", flush=True)
+            save_code(subject.code, source / LADDER)
+            runner.environment = {CHAINS: json.dumps({subject.chain_key: subject.chain})}
 
         def run(page: Path) -> Any:
             label = f"[{list(to_run).index(page) + 1}/{len(to_run)}] {page.name}"
             return runner.run(source / page, label, full, values=values[page])
 
         records, printed = {}, {}
-        for page, done in side_by_side(run, to_run, runner.stop).items():
+        for page, done in side_by_side(run, to_run, runner.stop, prepare).items():
             records[pages.REPORT.stem if page == FRONT else page.stem] = recorded(done)
             printed[page] = for_print(leave_out_the_papers(done), full, None, values[page])
         files.write(work / "results.json", json.dumps(records))

@@ -137,3 +137,15 @@ def test_bad_step_and_length(small_code):
         lib.minimum_rates(small_code, CHANNEL, step=0)
     with pytest.raises(ValueError, match="prefix must have"):
         lib.error_rates(small_code, CHANNEL, 1000)
+
+
+@pytest.mark.parametrize("n", [1, 7, 64, 1023])
+@pytest.mark.parametrize("p", [0, 1e-3, 0.11, 0.5, 0.9, 1])
+def test_the_quick_draw_of_a_bsc_gives_numpys_own_frames(n, p):
+    channel = lib.BSC(p)
+    blocks = [channel.sample((32, n), np.random.default_rng([n, block])) for block in range(4)]
+    x, y = np.concatenate(blocks, axis=1)
+    for frames in (range(1), range(5, 100), range(32, 64), range(33, 35)):
+        sources, llr = draw(channel, n, frames, n)
+        assert np.array_equal(sources, x[frames])
+        assert np.array_equal(llr, channel.llr(y[frames]))

@@ -1,4 +1,4 @@
-"""Beyond the paper: Algorithm 1 with cycles of any length, weighted by how light their bits are.
+"""The scheme "weighted": Algorithm 1 with cycles of any length, weighted by their bits' degrees.
 
 A cycle through bits of degree 2 is a codeword, while one through heavy bits is nearly harmless,
 as they hear many other checks. That is the idea of the ACE measure. Algorithm 1 counts both
@@ -7,11 +7,19 @@ alike, and so spends its choices on the heavy bits, which make most of the cycle
 
 import numpy as np
 
-from ..gf2 import Graph, as_graph
-from ..jit import inner, kernel, wide
-from ..validate import Floats, Integers, Matrix
-from .peg import LONG
-from .stream import Stream, draw_into, shuffled
+from ..library import (
+    LONG,
+    Floats,
+    Integers,
+    Matrix,
+    Stream,
+    draw_into,
+    gf2,
+    inner,
+    kernel,
+    shuffled,
+    wide,
+)
 
 WEIGHT = 0.15  # of a bit of degree d, times (d − 1)²; a cycle weighs the product over its bits
 CANCEL = 3.0  # the price of a cancelled edge, in weights of its bit
@@ -28,11 +36,11 @@ def weighted_match(H: Matrix, left: Integers, right: Integers, state: Stream) ->
         left, right = np.split(shuffled(state, right), [len(right) // 2])
     other_checks = np.maximum(np.diff(H.tocsc().indptr) - 1.0, 1)
     weights = WEIGHT / (other_checks * other_checks)
-    return _match(as_graph(H), weights, shuffled(state, left), right.copy(), state)
+    return _match(gf2.as_graph(H), weights, shuffled(state, left), right.copy(), state)
 
 
 @inner
-def _walk(graph: Graph, weights: Floats, partner: Integers, u: int, reach: Floats) -> list[int]:
+def _walk(graph: gf2.Graph, weights: Floats, partner: Integers, u: int, reach: Floats) -> list[int]:
     """Add to `reach` the weight of the paths from u to each check. Returns those touched.
 
     The walk is breadth first. A row and its `partner` are one check, as they are already merged.
@@ -68,7 +76,7 @@ def _walk(graph: Graph, weights: Floats, partner: Integers, u: int, reach: Float
 
 
 @inner
-def _cost(graph: Graph, weights: Floats, u: int, v: int, reach: Floats) -> float:
+def _cost(graph: gf2.Graph, weights: Floats, u: int, v: int, reach: Floats) -> float:
     """The weight of the cycles that merging u with v closes, given the `reach` of u."""
     indptr, indices, colptr, rows = graph
     cost = 0.0
@@ -83,7 +91,7 @@ def _cost(graph: Graph, weights: Floats, u: int, v: int, reach: Floats) -> float
 
 @kernel
 def _match(
-    graph: Graph, weights: Floats, left: Integers, right: Integers, state: Stream
+    graph: gf2.Graph, weights: Floats, left: Integers, right: Integers, state: Stream
 ) -> Integers:
     """Give each row of `left` the cheapest of its candidates, and move that up in `right`."""
     m = len(graph[0]) - 1
