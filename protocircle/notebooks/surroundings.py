@@ -10,7 +10,7 @@ from .. import files
 
 HOME = str(files.PACKAGES[0].parent)  # the folder that holds both packages
 # Imports and compiling make millions of lasting objects, which Python would search again and again.
-COLLECT_SELDOM = "__import__('gc').set_threshold(50_000)"
+COLLECT_SELDOM = "__import__('gc').set_threshold(50_000, 100)"
 FILES_EACH, FILES_SPARE = 32, 64  # open files: for a running notebook, and for all else
 
 _SETTINGS = ("PYTHON", "IPY", "MPL", "MATPLOTLIB", "NUMBA_")
