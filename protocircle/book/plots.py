@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from ..library import mean_interval
@@ -94,7 +94,9 @@ def lines(
             # A narrow axis may hold only one of those ticks.
             ax.xaxis.set_major_locator(ticks if span > 5 else MaxNLocator(4, steps=[1, 2, 5, 10]))
             ax.xaxis.set_major_formatter("{x:g}")
-            ax.xaxis.set_minor_formatter(NullFormatter())
+            ax.xaxis.set_minor_locator(NullLocator())
+        if ax.get_ylim()[1] > 100 * ax.get_ylim()[0]:
+            ax.minorticks_off()  # they would take longer to draw than all the rest
         ax.grid(alpha=0.25)
         ax.spines[["top", "right"]].set_visible(False)
     if any(handles):

@@ -72,8 +72,7 @@ def build_site(
         downloads = detach_downloads(printed[FRONT]) | {LADDER: (source / LADDER).read_bytes()}
 
         for page in [FRONT, *chapters]:
-            plain = with_defaults(notebooks[page], values[page])
-            pages.offer(source, page, nbformat.writes(plain))
+            pages.offer(source, page, nbformat.writes(with_defaults(notebooks[page], values[page])))
         targets = write_pages(source, printed, wanted, [page.name for page in site])
         text = files.text((source / BIBLIOGRAPHY).read_bytes())
         files.write(source / BIBLIOGRAPHY, markup.myst(text, targets))
