@@ -1,4 +1,4 @@
-"""The paper's method, in the paper's order. Start reading here: each name leads to its file.
+"""The paper's method, in the paper's order. To read the source, start at this file.
 
 These are the short names that the chapters import, beside those of `lib` itself.
 """

@@ -28,8 +28,8 @@ def load_code(
 
     The reference page on formats lists what is read. A bare matrix is a code of one rate, unless
     `merges` names LDPC4QKD's list for it. `transpose` says whether to swap the file's rows and
-    columns; left out, a matrix of unknown orientation gets no more checks than bits. `lifting` is
-    the block size Z of a bare table of shifts. `format` settles a file that reads in two ways.
+    columns; by default, a matrix of unknown orientation is turned to be wider than tall. `lifting`
+    is the block size Z of a bare table of shifts. `format` settles a file that reads in two ways.
     Every guess comes with a warning.
 
     >>> load_code("C3")

@@ -120,7 +120,7 @@ class Subject:
         return repr((np.asarray(self.protograph).tolist(), self.channel))
 
     def suits(self, chapter: int) -> bool:
-        """Chapters 2, 3 and 7 need a protograph of a rate below 1, and 7 Proto-Circle's merges."""
+        """Chapters 2, 3 and 7 need a protograph of a rate below 1, and 7 needs our merges too."""
         is_lifted = self.protograph is not None and self.types < self.protograph.shape[1]
         if chapter == 7:
             return is_lifted and self.scheme == "Proto-Circle"

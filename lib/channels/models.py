@@ -218,6 +218,6 @@ class GaussianChannel:
         return values * (2 / self.sigma**2)
 
     def evidence(self) -> Evidence:
-        """Values of the LLR times 1 − 2x, and chances, that stand for its bell in a quadrature."""
+        """Quadrature points and weights for the distribution of the LLR times 1 − 2x."""
         nodes, weights = _hermite(160)
         return self.llr(1 + self.sigma * nodes), weights / weights.sum()

@@ -25,7 +25,7 @@ FEW = 2  # frames that are quicker one by one than in the lanes
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    """What a decoder returns: a row or an entry a frame (one row, or scalars, for a 1-D frame).
+    """What a decoder returns. Each field has a row or an entry for each frame of a batch.
 
     `bits` is the estimate of x. `converged` says that it meets every check, which a wrong word
     can do too. `iterations` counts the passes over the checks; it is 0 if none was needed.

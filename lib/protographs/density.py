@@ -37,7 +37,8 @@ def threshold(protograph: ArrayLike, channel: Noise = "bsc", punctured: Columns 
     That is the p of a BSC, to about ±0.0003, the σ of `"gaussian"`, to about ±0.001, or the level
     of another `Family`. The `punctured` columns, counted from 0, have no side information.
     Decoding succeeds when the bit error rate falls below 10⁻⁶. A protograph with many columns of
-    degree 2 can do that up to a fifth above its stability limit, where the rate never reaches 0.
+    degree 2 can pass that test at noise up to a fifth above its stability limit, although its
+    error rate never reaches 0 there.
 
     >>> round(threshold([[3, 3]]), 3), round(threshold([[3, 3]], "gaussian"), 2)
     (0.084, 0.88)

@@ -21,7 +21,7 @@ def mean_interval(values: ArrayLike) -> tuple[float, float]:
 
 
 def proportion_interval(hits: float, trials: int, stopped: bool = False) -> tuple[float, float]:
-    """Clopper and Pearson's interval. If the trials `stopped` at a hit, that one was certain.
+    """Clopper and Pearson's interval. `stopped` allows for trials that ended at their last hit.
 
     >>> [round(v, 4) for v in proportion_interval(0, 100)]
     [0.0, 0.0362]

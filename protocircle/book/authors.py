@@ -46,8 +46,8 @@ def present(found: Mapping[str, Any] | None) -> None:
     say(
         f"These numbers are {origin}, with the seed {sizes['seed']}. The rate is a mean over "
         f"H(p) = {listed(ENTROPIES)}, with {sizes['frames']:,} frames each, and its interval is "
-        f"over frames. Frames are lost at p = {listed(p for _, p in NOISE.values())}. "
-        + finding(found)
+        f"over frames. Lost frames are out of {sizes['error_frames']:,}, at p = "
+        f"{listed(p for _, p in NOISE.values())} for the two rates. {finding(found)}"
     )
     digests = (f"`{name}` with `{digest[:16]}`" for name, digest in found["digests"].items())
     say(f"The files' SHA-256 digests begin as follows: {listed(digests)}.")

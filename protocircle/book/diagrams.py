@@ -110,7 +110,7 @@ def ring(bits: int) -> Figure:
 
 
 def matrices(titled: Mapping[str, Any], block: int = 0, height: int = 0) -> Figure:
-    """The ones of sparse matrices, one above another; lines part types of `block` copies."""
+    """The ones of sparse matrices, one above another; a line follows every `block` rows."""
     sizes = [max(H.shape[0], height) for H in titled.values()]
     width = max(H.shape[1] for H in titled.values())
     inches = 5.6 * sum(sizes) / width + 0.85 * len(sizes)

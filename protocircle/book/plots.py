@@ -11,9 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
-from ..library import mean_interval
 from . import style
-from .estimates import Measured
+from .estimates import Mean, Measured
 
 
 @dataclass
@@ -28,8 +27,7 @@ class Curve:
     @classmethod
     def of_means(cls, label: str, x: ArrayLike, samples: Sequence[ArrayLike]) -> "Curve":
         """The mean of each sample, with its 95% interval."""
-        mean, half = np.array([mean_interval(sample) for sample in samples]).T
-        return cls(label, x, mean, np.column_stack([mean - half, mean + half]))
+        return cls.of(label, x, [Mean.of(sample) for sample in samples])
 
     @classmethod
     def of(cls, label: str, x: ArrayLike, estimates: Sequence[Measured]) -> "Curve":
@@ -90,7 +88,7 @@ def lines(
         ax.set_title(title, fontsize=10)
         if settings.get("xscale") == "log":
             span = ax.get_xlim()[1] / ax.get_xlim()[0]
-            ticks = LogLocator(subs=(1,) if span > 40 else (1, 2, 5))
+            ticks = LogLocator(subs=(1,) if span > 150 else (1, 3) if span > 40 else (1, 2, 5))
             # A narrow axis may hold only one of those ticks.
             ax.xaxis.set_major_locator(ticks if span > 5 else MaxNLocator(4, steps=[1, 2, 5, 10]))
             ax.xaxis.set_major_formatter("{x:g}")

@@ -212,7 +212,9 @@ def standing(mother: Integers, ranking: Ranking, pick: str, channel: Noise) -> s
     """Sentences on how one daughter fares among the ranked ones of her rate."""
     ranked, symbol = peers(ranking, pick), family(channel).symbol
     best, worst = ranking[ranked[0]], ranking[ranked[-1]]
-    text = f"At rate {rate(mother, pick)}, {pick} has the threshold {symbol} = {ranking[pick]:.4f}"
+    text = (
+        f"At rate {rate(mother, pick)}, **{pick}** has the threshold {symbol} = {ranking[pick]:.4f}"
+    )
     if len(ranked) == 1:
         return f"{text}, and no rival."
     if not lead(best, worst, channel):

@@ -4,6 +4,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine as Layout
 
 BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PINK, SKY, GREY, BLACK = "#CC79A7", "#56B4E9", "#777777", "#000000"
@@ -19,8 +20,8 @@ SCHEMES = {
     "Non-regular accumulator": (GREEN, "^"),
     "Mended": (GREEN, "^"),
     "Weighted": (PINK, "<"),
-    "Polished": (GREEN, "h"),
-    "Cyclic": (ORANGE, "p"),
+    "Polished": (GREEN, "v"),
+    "Cyclic": (ORANGE, "D"),
     "Cycle-only": (SKY, "v"),
     "Rateless": (PINK, "P"),
     "Exhaustive": (GREY, "X"),
@@ -39,7 +40,7 @@ def panels(count: int, height: float, columns: int = 2, **shared: Any) -> tuple[
     """A figure of the page's width, with `count` panels that are `height` inches high."""
     columns = min(columns, count)
     rows = -(-count // columns)
-    figure = Figure(figsize=(WIDTH, height * rows), layout="constrained")
+    figure = Figure(figsize=(WIDTH, height * rows), layout=Layout(hspace=0.1))
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for unused in axes[count:]:
         unused.remove()

@@ -116,7 +116,7 @@ def add(commands: Any) -> None:
         type=int,
         default=0,
         metavar="BITS",
-        help="the count of earlier attempts on this key",
+        help="the bits that earlier attempts on this key disclosed",
     )
     parser.add_argument("--summary", type=Path, metavar="FILE", help="gets the count, as JSON")
     parser.add_argument("--kept", type=Path, metavar="FILE", help="gets a 1 for each bit kept")

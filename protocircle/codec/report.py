@@ -17,7 +17,7 @@ class Report:
 
     `entropy` is the fitted model's H(X|Y) for each bit of X, for the worst side information.
     After a cut to a size it is an entropy at which the whole file decodes 99 times in 100, if the
-    noise is even. With neither it is None.
+    noise is even. It is None if the file was cut neither for a Y nor to a size.
     `kind` says how X was coded: as "bytes", an "array", an "image", "audio" or a "table".
     `samples` is how many X has; those of plain bytes are its bits.
     `rival` names a standard compressor, and `rival_size` is the bytes that it needs with no Y.

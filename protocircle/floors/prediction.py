@@ -19,7 +19,7 @@ def predicted_floor(words: Iterable[Sized], channel: Any) -> float:
     """The frame error rate that these codewords cause even an ideal decoder, at low noise.
 
     Each word adds the chance that y speaks for x + word more than for x, and half that of a tie.
-    BP loses somewhat more, as it may lose a tie both ways, and fails in other ways too.
+    BP loses somewhat more, as it may lose every tie, and fails in other ways too.
 
     >>> from lib import BSC
     >>> round(predicted_floor([[0, 1], [2, 3]], BSC(0.001)), 6)

@@ -90,8 +90,8 @@ class _End:
 class KeySender(_End):
     """The end whose key is right: 0/1 values, from 1 to 2²⁶ of them.
 
-    It answers a `KeyReceiver`, and for no request discloses more than `max_disclosed` bits in all.
-    `disclosed_before` is the count of earlier attempts on this key, and goes into `disclosed` and
+    It answers a `KeyReceiver`, and never discloses more than `max_disclosed` bits in all.
+    `disclosed_before` is the bits that earlier attempts disclosed, and goes into `disclosed` and
     the limit. It neither authenticates messages nor amplifies privacy.
 
     >>> from lib import BSC
@@ -169,8 +169,8 @@ class KeyReceiver(_End):
     `qber` is a guess at the share of wrong bits, which matters only with few rounds. `rounds` caps
     the round trips, the last word aside; frames that are still open then are dropped at both
     ends. The two keys end up different with probability 2⁻⁶⁰ at most. Past `max_disclosed`, or if
-    the keys look unrelated, it gives up with a `DecodingError`. `disclosed_before` is the count of
-    earlier attempts on this key, and goes into `disclosed` and the limit.
+    the keys look unrelated, it gives up with a `DecodingError`. `disclosed_before` is the bits
+    that earlier attempts disclosed, and goes into `disclosed` and the limit.
 
     The requests depend on where the errors are, and are not counted. They say nothing of the key
     only if the errors are independent of its bits: not if ones flip more often than zeros.

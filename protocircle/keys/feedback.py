@@ -164,7 +164,7 @@ class Receiver(_End):
     It first asks for the entropy that the LLRs imply, and then for `step` more bits (by default
     n/128) of each frame that still fails its check. A longer step saves rounds and discloses more.
     A request that would disclose more than `max_disclosed` bits in all raises `DecodingError`;
-    the first one takes the sender's check to have the default 32 bits.
+    the first request assumes that the sender's `check_bits` is the default, 32.
     """
 
     def __init__(

@@ -71,17 +71,17 @@ def _origin(sizes: dict[str, Any] | None, full: bool, check: Check | None) -> st
             "The numbers on this page are those of this build's own run, on **smaller samples "
             f"and searches**. A build with `--full` runs it at full size{listed}."
         )
-    size = " on smaller samples" if sizes else ""
+    size = " at a smaller size" if sizes else ""
     note = (
         f"This page shows the *stored* results of `make paper`{listed}. "
-        f"This build ran it again{size}"
+        f"This build ran the chapter again{size}"
     )
     if check.compared:
-        estimates = "1 estimate" if check.compared == 1 else f"{check.compared} estimates"
-        return f"{note}, and compared {estimates} with them: none differs beyond sampling error."
+        count = f"{check.compared} estimates agree" if check.compared > 1 else "1 estimate agrees"
+        return f"{note}. Its {count} with what is stored, within sampling error."
     if check.notice and not check.slight:
         return f"{note}."
-    return f"{note}. It has no estimates to compare, and its seeded values are unchanged."
+    return f"{note}, and got what that run gave when the results were stored."
 
 
 def write_pages(

@@ -27,13 +27,13 @@ from ...library import (
     error_rates,
     evolve,
     family,
-    mean_interval,
     minimum_rates,
     threshold,
     validate,
 )
 from ...notebooks.recording import JOURNAL
 from .. import page, style
+from ..estimates import Mean
 from ..order import as_now
 
 Answer = tuple[str, Figure | None]
@@ -119,7 +119,7 @@ def _evolution(protograph: Integers, level: float, channel: str | Family) -> Ans
     errors, _, _ = evolve(protograph, level, channel=channel)
     noise, limit = family(channel), threshold(protograph, channel)
     where = f"{noise.symbol} = {level:g}"
-    outcome = f"falls below {TARGET:g}" if errors[-1] < TARGET else f"is still {errors[-1]:.2g}"
+    outcome = "falls below 10⁻⁶" if errors[-1] < TARGET else f"is still {errors[-1]:.2g}"
     figure, (ax,) = style.panels(1, 2.6)
     ax.set_ylim(TARGET / 10, 1)
     ax.semilogy(np.arange(len(errors)) + 1, errors, ".-", color=style.BLUE)
@@ -142,21 +142,20 @@ def _simulation(code: Code, channel: Any, rate: float, frames: int, seed: int) -
     errors = error_rates(code, channel, length, frames, seed)
     low, high = errors.fer_interval
     text = (
-        f"H(X|Y) = {channel.entropy:.3f}. From {length} bits for {code.n}, the frame error rate "
+        f"H(X|Y) = {channel.entropy:.3f}. With {length} bits sent, the frame error rate "
         f"is {errors.fer:.3g} (95% interval {low:.2g} to {high:.2g}), and the bit error rate "
         f"{errors.ber:.2g}, over {frames} frames with seed {seed}. "
     )
     rates = minimum_rates(code, channel, frames, seed)
     if np.isinf(rates).any():
         return text + f"No prefix decodes {np.isinf(rates).sum()} of the frames.", None
-    mean, half = mean_interval(rates)
     figure, (ax,) = style.panels(1, 2.6)
     ax.hist(rates, bins=20, color=style.BLUE)
     ax.axvline(channel.entropy, color=style.GREY, linestyle="--", label="H(X|Y)")
     ax.axvline(length / code.n, color=style.RED, label="your rate")
     ax.set(xlabel="minimum rate (bits per source bit)", ylabel="frames")
-    ax.legend()
-    return text + f"The mean minimum rate is {mean:.3f} ± {half:.3f}.", figure
+    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    return text + f"The mean minimum rate is {Mean.of(rates)}.", figure
 
 
 def _inputs(fields: Iterable[Any]) -> list[Any]:

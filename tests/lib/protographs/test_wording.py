@@ -13,7 +13,7 @@ RANKING = {"mother": 0.09, "A1+A2": 0.03, "A1+A3": 0.06, "A2+A3": 0.0599, "A1+A2
     [
         ("A1+A2", "but A1+A3 does better with 0.0600"),
         ("A2+A3", "none of the 3 that were ranked is measurably better"),
-        ("A1+A2+A3", "At rate 1/6, A1+A2+A3 has the threshold p = 0.0100, and no rival"),
+        ("A1+A2+A3", "At rate 1/6, **A1+A2+A3** has the threshold p = 0.0100, and no rival"),
     ],
 )
 def test_a_daughter_is_compared_with_those_of_her_rate(pick, words):

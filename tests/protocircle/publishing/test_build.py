@@ -310,7 +310,7 @@ def test_results_are_stored_once_and_checked(root, tmp_path, capsys, no_renderin
 
     build()
     page = (tmp_path / "out" / "source" / "chapters" / "one.ipynb").read_text()
-    assert "trials: 90" in page and "compared 1 estimate" in page
+    assert "trials: 90" in page and "1 estimate agrees" in page
 
     write(root, "one", "size = 20", KEEP.format("2 + 0"), full={"size": 90})
     assert "1 of 1 chapters reproduced" in build(full=True, store=True)
