@@ -164,7 +164,8 @@ def test_a_slider_runs_the_decoder_again(page):
     answer = page.locator(".jp-CodeCell", has=slider).get_by_role("status")
     for entropy in ("0.1", "0.05"):
         slider.locator(".noUi-handle").press("ArrowLeft")
-        expect(answer).to_contain_text(f"H(X|Y) = {entropy}, 0 of", timeout=1000 * PATIENCE)
+        expect(answer).to_contain_text(f"entropy = {entropy}:", timeout=1000 * PATIENCE)
+        expect(answer).to_contain_text(", 0 of the 496 source bits are wrong")
 
 
 def test_a_reopened_notebook_keeps_a_controls_answer(page):

@@ -100,6 +100,7 @@ def test_the_front_pages_give_the_stored_numbers(kept, path):
     }
     assert f"at most {max(savings['C2'] + savings['C3']):.3f} bit" in text
     assert f"{min(savings['C1']):.3f} to {max(savings['C1']):.3f}" in text
+    assert f"or {study['imitated']['saving'].value:.3f} if" in text
     assert f"{study['sizes'][0]} random matrices" in text
 
 
