@@ -82,11 +82,13 @@ window.audit = (() => {
         .map((box) => `${box.localName} is ${box.scrollWidth} wide, in ${box.clientWidth}`);
     },
 
-    // What sticks out to the left hides the start of an equation.
+    // A symbol that sticks out to the left is hidden. The blank margin before it may be.
     cutMath() {
       const left = (node) => node.getBoundingClientRect().left;
       return [...document.querySelectorAll("div.math > mjx-container")]
-        .filter((math) => left(math) < left(math.parentElement) - 1)
+        .filter((math) =>
+          [...math.querySelectorAll("svg use")].some((symbol) => left(symbol) < left(math.parentElement) - 1),
+        )
         .map((math) => `${math.parentElement.id} opens at its right end`);
     },
 

@@ -137,6 +137,15 @@ def test_the_root_leads_to_the_front_page_from_a_host_and_from_disk(page, site):
     assert (HTML / ".nojekyll").is_file()
 
 
+def test_the_audit_finds_an_equation_whose_start_is_hidden(page, site):
+    page.set_viewport_size(PHONE)
+    page.goto(site + "chapters/08-sweeps.html")
+    page.locator("div.math svg").first.wait_for()
+    assert page.evaluate("audit.cutMath()") == []
+    page.add_style_tag(content="div.math > mjx-container { transform: translateX(-30px) }")
+    assert "equation-8-2 opens at its right end" in page.evaluate("audit.cutMath()")
+
+
 def test_a_phones_contents_close_when_a_section_is_chosen(page, site):
     page.set_viewport_size(PHONE)
     page.goto(site + "chapters/04-proto-circle.html")
