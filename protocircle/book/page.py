@@ -19,6 +19,7 @@ from ..notebooks.results import BOOK
 from .estimates import Measured, number
 from .order import as_now
 
+Options = list[tuple[str, Any]]  # a slider's labels and values
 DPI = 130
 _SWITCH = (
     "this.closest('figure').querySelectorAll('img').forEach((f,i)=>{f.hidden=i!=this.value;"
@@ -137,14 +138,13 @@ def slider(
     draw: Callable[[Any], Figure], name: str, values: Iterable[Any], caption: str, start: int = 0
 ) -> None:
     """A figure with a control: a live widget in Jupyter, and precomputed frames in a web page."""
-    options = list(values)
-    labels = [f"{value:g}" if isinstance(value, float) else str(value) for value in options]
+    options = [(f"{v:g}" if isinstance(v, float) else str(v), v) for v in values]
     present, draw = _frames if in_book() else _knob, as_now(draw)
-    present(lambda i: png(draw(options[i])), name, labels, caption, start)
+    present(lambda i: png(draw(options[i][1])), name, options, caption, start)
 
 
 def _frames(
-    frame: Callable[[int], bytes], name: str, labels: list[str], caption: str, start: int
+    frame: Callable[[int], bytes], name: str, options: Options, caption: str, start: int
 ) -> None:
     images = "".join(
         image(
@@ -152,13 +152,13 @@ def _frames(
             f"{caption} ({name}: {label})",
             f'data-label="{html.escape(label)}"' + (" hidden" if i != start else ""),
         )
-        for i, label in enumerate(labels)
+        for i, (label, _) in enumerate(options)
     )
     control = (
         f'<label class="slider">{html.escape(name)} '
-        f'<input type="range" min="0" max="{len(labels) - 1}" '
+        f'<input type="range" min="0" max="{len(options) - 1}" '
         f'value="{start}" autocomplete="off" oninput="{_SWITCH}">'
-        f"<output>{html.escape(labels[start])}</output></label>"
+        f"<output>{html.escape(options[start][0])}</output></label>"
     )
     display({"text/html": _figure(control + images, caption)}, raw=True)
 
@@ -174,18 +174,18 @@ def refresh(shown: Any, content: Callable[[], str]) -> None:
 
 
 def _knob(
-    frame: Callable[[int], bytes], name: str, labels: list[str], caption: str, start: int
+    frame: Callable[[int], bytes], name: str, options: Options, caption: str, start: int
 ) -> None:
     """The picture is an ordinary output, so a saved notebook keeps it."""
     import ipywidgets
 
     def picture(i: int) -> str:
-        text = f"{caption} ({name}: {labels[i]})"
+        text = f"{caption} ({name}: {options[i][0]})"
         return _figure(image(frame(i), text), text)
 
     # `interact` would be shorter, but its Output widget can stall a notebook that papermill runs.
     knob = ipywidgets.SelectionSlider(
-        options=labels,
+        options=options,
         index=start,
         description=name,
         continuous_update=False,
