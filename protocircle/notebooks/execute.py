@@ -69,12 +69,14 @@ def execute(
                 process = psutil.Process(getattr(self.provisioner, "pid"))  # noqa: B009
                 threading.Thread(target=_watch, args=(process, cancelled, finished)).start()
 
-        output = Path(scratch, "executed.ipynb")
+        output, copies = Path(scratch, "executed.ipynb"), [notebook]
         try:
             done = papermill.execute_notebook(
                 notebook,
                 output,
                 dict(parameters),
+                request_save_on_cell_execute=False,  # slow; `copies` gets the one that runs
+                on_notebook_start=lambda notebook: copies.append(notebook),
                 kernel_name="python3",
                 shutdown_kernel="graceful" if writes_files else "immediate",
                 language="python",
@@ -95,7 +97,7 @@ def execute(
         except Exception as error:  # a time-out, or a kernel that died
             if isinstance(error, OSError) and error.errno in files.DISK_FAULTS:
                 raise
-            done = nbformat.read(output, 4) if output.exists() else notebook
+            done = copies[-1]
             problem = _describe(done, error)
         else:
             problem = None
@@ -161,8 +163,5 @@ def _cause(kind: str, message: str) -> str:
 def _describe(notebook: Any, error: Exception) -> str:
     cause = _cause(type(error).__name__, str(error))
     # papermill marks a cell that timed out as completed, so take the last one that began.
-    states = [(cell.metadata.get("papermill", {}).get("status"), cell) for cell in notebook.cells]
-    failed = [cell for state, cell in states if state in ("failed", "running")]
-    begun = [cell for _, cell in states if cell.metadata.get("papermill", {}).get("start_time")]
-    culprits = failed[:1] or begun[-1:]
-    return f"{cell_name(notebook, culprits[0])}: {cause}" if culprits else cause
+    begun = [c for c in notebook.cells if c.metadata.get("papermill", {}).get("start_time")]
+    return f"{cell_name(notebook, begun[-1])}: {cause}" if begun else cause

@@ -15,11 +15,11 @@ papermill.execute_notebook(inner, None, kernel_name="python3", language="python"
 """
 
 
-def run(folder, *cells):
+def run(folder, *cells, **options):
     """Each cell is its source, or its source and a tag."""
     pairs = [(cell,) if isinstance(cell, str) else cell for cell in cells]
     code = [new_code_cell(source, metadata={"tags": tags}) for source, *tags in pairs]
-    return execute(new_notebook(cells=code), {}, folder)
+    return execute(new_notebook(cells=code), {}, folder, **options)
 
 
 def test_a_record_survives_whatever_happens_to_its_output(tmp_path):
@@ -64,6 +64,19 @@ def test_an_error_that_a_tag_allows_fails_nothing(tmp_path):
 )
 def test_a_failure_names_its_own_cell_and_its_cause(tmp_path, cells, problem):
     assert run(tmp_path, *cells)[1] == problem
+
+
+@pytest.mark.parametrize(
+    ("source", "timeout", "cause"),
+    [
+        ("import os; os._exit(1)", 600, "DeadKernelError"),
+        ("import time; time.sleep(600)", 10, "CellTimeoutError"),
+    ],
+)
+def test_a_run_that_is_cut_short_keeps_what_it_showed(tmp_path, source, timeout, cause):
+    done, problem = run(tmp_path, "print('kept')", ALLOWED, source, "1", timeout=timeout)
+    assert problem.startswith(f"cell 3 (`{source}`): {cause}")
+    assert done.cells[0].outputs[0].text == "kept\n"
 
 
 def test_a_run_never_changes_the_folder_of_this_process(tmp_path, monkeypatch):
