@@ -28,7 +28,7 @@ def scan() -> None:
 
 
 def gap() -> None:
-    """A65536 on a finer scan than the book's, less each frame's own information."""
+    """A65536 on a finer scan than the book's, less each frame's self-information."""
     code, frames, step = lib.load_code("A65536"), 32, 8
     print(f"{frames} frames a point, steps of {step} bits\n")
     header("iterations", "mean gap, H = 0.1 … 0.9")

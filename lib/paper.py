@@ -1,4 +1,4 @@
-"""The paper's method, in the paper's order. To read the source, start at this file.
+"""The paper's method, in the paper's order. To read the source, start at `lib/paper.py`.
 
 These are the short names that the chapters import, beside those of `lib` itself.
 """

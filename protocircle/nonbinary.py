@@ -30,7 +30,7 @@ def products(q: int) -> Symbols:
 class FieldLadder:
     """A binary ladder's graph and merges, with a random coefficient on every edge.
 
-    A merge adds `factor` times row b into row a. The factors are random too, or all 1 if `plain`.
+    A merge adds a multiple of row b into row a. The factors are random too, or all 1 if `plain`.
     """
 
     def __init__(self, code: Code, q: int, seed: int = 0, plain: bool = False) -> None:

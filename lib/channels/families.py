@@ -66,7 +66,7 @@ class Family:
         return p if self.model is BSC else self.level(models.binary_entropy(p))
 
     def first_density(self, level: float, step: float) -> tuple[Floats, float]:
-        """The evidence on a grid of LLRs, and its step. Two neighbours share a value's chance."""
+        """The LLR's density on a grid, and the step. A value between two points is split."""
         llrs, chances = self._evidence(level)
         top = math.ceil(REACH / step)
         distances = np.subtract.outer(np.arange(-top, top + 1), np.clip(llrs / step, -top, top))

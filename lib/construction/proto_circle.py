@@ -25,7 +25,7 @@ def repair(H: Matrix, pairs: Integers, state: Stream) -> Integers:
     """Rematch so that as few edges as possible cancel, changing as few pairs as possible.
 
     Each row stays on its side, which loses nothing when the sides are two check types. Beyond
-    MAX_REPAIR pairs, the overlapping ones are rematched with the last ones chosen only, which is
+    1,024 pairs, the overlapping ones are rematched with the last ones chosen only, which is
     ample: disjoint partners are plentiful in long codes.
     """
     rows = H.astype(np.int64)

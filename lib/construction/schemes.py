@@ -43,9 +43,9 @@ def build_code(
     - `"proto-circle"`: the paper's, with K = `candidates` and the best of `repeats` runs;
       `six_cycles` breaks ties by cycles of length 6, in a time that grows as n².
     - `"literal"`: Algorithm 1 as printed, which counts cycles among the rows already placed.
-    - `"weighted"`: beyond the paper; cycles of any length count, the more the lighter their bits.
-    - `"ldpca"`: a regular accumulator, through the rows in type order.
-    - `"accumulator"`: the types of `chain`, with random partners.
+    - `"weighted"`: beyond the paper; counts all cycles, and most those through light bits.
+    - `"ldpca"`: LDPCA, which merges neighbouring rows, here in type order.
+    - `"accumulator"`: not LDPCA, but the types of `chain`, with random partners.
     - `"cycle-only"`: Proto-Circle with no regard for types.
     - `"exhaustive"`: the best of all pairings, for at most 12 checks.
     - `"rateless"`: no merges.

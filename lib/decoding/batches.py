@@ -51,7 +51,7 @@ def decode(
     ±inf a known bit, and finite values are cut at ±16. A frame's result does not depend on its
     batch, on `threads` (by default, all cores) or on the CPU.
 
-    With `guesses`, a frame on which BP fails is tried again with so many doubtful bits set both
+    With `guesses`, a frame on which BP fails is tried again with that many doubtful bits set both
     ways, and gets the likeliest word that meets its syndrome. Each guess past 4 doubles that work.
 
     >>> decode([[1, 1, 0], [0, 1, 1]], [1, 1], [2.0, 2.0, 2.0]).bits

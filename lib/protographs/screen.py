@@ -34,7 +34,7 @@ NARROW = 1e-4  # as does a bracket of this width
 
 @cache
 def tables(cautious: bool = False) -> Floats:
-    """For each entropy, −ln D of a bit against the mean LLR that it hears. Last, the inverse.
+    """A row an entropy: a bit's −ln D by the mean LLR that it hears. The last row maps back.
 
     A long search finds protographs that D flatters, by up to 0.015 bit. Following mutual
     information errs the other way, so the `cautious` tables lean towards that.

@@ -119,7 +119,7 @@ def differential_evolution(
 ) -> tuple[Integers, Floats]:
     """Search for the best threshold (the paper's V, L and d_max are the three middle arguments).
 
-    A trial is a + WEIGHT·(b − c) for three other members, crossed with its parent and rounded.
+    A trial is a + (b − c) / 2 for three other members, crossed with its parent and rounded.
     Returns the winner, and the population's thresholds at the start and after each generation.
     """
     population = validate.integer("population (V)", population, 4)

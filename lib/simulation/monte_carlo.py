@@ -126,7 +126,7 @@ def error_rates(
 
     `decoder(H, syndromes, llr)` takes the place of BP on the same frames, on one thread unless
     `threads` is given. It gets `code.matrix(length)` and a batch, as `lib.decode` does, and returns
-    the bits or a `Decoded`. With `max_lost`, the run ends as soon as so many frames are lost.
+    the bits or a `Decoded`. With `max_lost`, the run ends as soon as that many frames are lost.
 
     >>> from lib import BSC, load_code
     >>> error_rates(load_code("C3"), BSC(0.01), 512, frames=100).fer

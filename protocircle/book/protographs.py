@@ -204,7 +204,7 @@ def daughters(
         ]
         for name in sorted(ranking, key=lambda name: (name.count("+"), -ranking[name]))
     ]
-    levels = ["threshold", "stability limit", "Slepian-Wolf limit"]
+    levels = ["threshold", "stability limit", "noise limit"]
     page.table(["rate", "merged", *(f"{title} {noise.symbol}" for title in levels)], rows)
 
 

@@ -187,7 +187,7 @@ def _daughters(types: Integers, parent: Integers) -> Integers:
 
 @kernel
 def crowding(types: Integers) -> float:
-    """How much faster paths through light bits multiply than if they were spread evenly, in nats.
+    """The log of how much faster paths through light bits multiply than if spread evenly.
 
     A bit of degree d weighs 1 / (d − 1)³. If light bits crowd into a few check types, they form a
     small dense code of their own there, whose short cycles trap BP at any length.

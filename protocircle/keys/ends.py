@@ -172,8 +172,8 @@ class KeyReceiver(_End):
     the keys look unrelated, it gives up with a `DecodingError`. `disclosed_before` is the bits
     that earlier attempts disclosed, and goes into `disclosed` and the limit.
 
-    The requests depend on where the errors are, and are not counted. They say nothing of the key
-    only if the errors are independent of its bits: not if ones flip more often than zeros.
+    The requests depend on where the errors are, and are not counted. They can leak key bits
+    if the errors depend on the bits' values, as when ones flip more often than zeros.
     """
 
     def __init__(

@@ -10,3 +10,10 @@ document.addEventListener("DOMContentLoaded", () => {
     link.href = `data:application/octet-stream;base64,${link.dataset.content}`;
   }
 });
+
+// A word of code that fits any line is marked for book.css, which cannot measure text.
+document.addEventListener("DOMContentLoaded", () => {
+  for (const word of document.querySelectorAll("code > span.pre")) {
+    word.classList.toggle("short", word.textContent.length <= 24);
+  }
+});

@@ -106,7 +106,7 @@ def _check(
 ) -> Check:
     if stored:
         check = storing.check(chapter, notebook, now, stored)
-        print(f"{label}: {check.compared} estimates agree with the stored ones", flush=True)
+        print(f"{label}: estimates compared with the stored ones: {check.compared}", flush=True)
     elif lenient:
         check = Check(0, f"Nothing is stored yet: run `make paper ONLY={chapter}`.", stored=False)
     else:

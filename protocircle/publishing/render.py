@@ -81,7 +81,7 @@ def _origin(sizes: dict[str, Any] | None, full: bool, check: Check | None) -> st
         return f"{note}. Its {count} with what is stored, within sampling error."
     if check.notice and not check.slight:
         return f"{note}."
-    return f"{note}, and got what that run gave when the results were stored."
+    return f"{note}. Its numbers are the same as in the last such run."
 
 
 def write_pages(
