@@ -81,7 +81,7 @@ def _origin(sizes: dict[str, Any] | None, full: bool, check: Check | None) -> st
         return f"{note}. Its {count} with what is stored, within sampling error."
     if check.notice and not check.slight:
         return f"{note}."
-    return f"{note}. Its numbers are the same as in the last such run."
+    return f"{note}. That rerun's numbers have not changed since the results were stored."
 
 
 def write_pages(
