@@ -9,9 +9,10 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import nbformat
+import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -69,7 +70,12 @@ def jupyterlab(folder):
             time.sleep(0.2)
         yield f"http://127.0.0.1:{port}/lab?token={token}"
     finally:
-        server.terminate()
+        # Asked to stop just after a page has loaded, the server can hang in its own shutdown.
+        with suppress(psutil.NoSuchProcess):
+            for kernel in psutil.Process(server.pid).children(recursive=True):
+                with suppress(psutil.NoSuchProcess):
+                    kernel.kill()
+        server.kill()
         server.wait(60)
 
 
