@@ -9,14 +9,14 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import nbformat
-import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from protocircle import files
+from protocircle.keys.link import _kill
 from protocircle.notebooks import results
 from protocircle.publishing import pdf
 
@@ -71,11 +71,7 @@ def jupyterlab(folder):
         yield f"http://127.0.0.1:{port}/lab?token={token}"
     finally:
         # Asked to stop just after a page has loaded, the server can hang in its own shutdown.
-        with suppress(psutil.NoSuchProcess):
-            for kernel in psutil.Process(server.pid).children(recursive=True):
-                with suppress(psutil.NoSuchProcess):
-                    kernel.kill()
-        server.kill()
+        _kill(server)
         server.wait(60)
 
 
